@@ -1,0 +1,76 @@
+import js from '@eslint/js';
+import nx from '@nx/eslint-plugin';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import ts from 'typescript-eslint';
+
+const tests = ['**/*.spec.ts', '**/*.fixtures.ts'];
+const shipped = ['type:pure', 'type:lib'];
+const frameworks = ['@nestjs/*', 'typeorm', 'pg', 'fastify', 'kafkajs'];
+
+/** No tag list names an app, so nothing can import one. Only tests may add the test libs. */
+const boundaries = (extra) => ({
+  '@nx/enforce-module-boundaries': [
+    'error',
+    {
+      // The test harness starts services through the platform, whose own tests use the harness.
+      ignoredCircularDependencies: [['*', 'testing']],
+      depConstraints: [
+        {
+          sourceTag: 'type:pure',
+          onlyDependOnLibsWithTags: ['type:pure'],
+          bannedExternalImports: frameworks,
+        },
+        { sourceTag: 'type:lib', onlyDependOnLibsWithTags: [...shipped, ...extra] },
+        { sourceTag: 'type:local', onlyDependOnLibsWithTags: ['type:pure', ...extra] },
+        { sourceTag: 'type:service', onlyDependOnLibsWithTags: [...shipped, ...extra] },
+        { sourceTag: 'type:cli', onlyDependOnLibsWithTags: [...shipped, 'type:local', ...extra] },
+        {
+          sourceTag: 'type:testing',
+          onlyDependOnLibsWithTags: [...shipped, 'type:local', 'type:testing'],
+        },
+        {
+          sourceTag: 'type:tooling',
+          onlyDependOnLibsWithTags: [...shipped, 'type:local', ...extra],
+        },
+      ],
+    },
+  ],
+});
+
+export default defineConfig(
+  { ignores: ['dist', 'tmp', 'coverage', '.nx'] },
+  js.configs.recommended,
+  {
+    languageOptions: { globals: globals.node },
+    plugins: { '@nx': nx },
+    rules: { eqeqeq: ['error', 'smart'] },
+  },
+  {
+    files: ['**/*.ts'],
+    ignores: tests,
+    extends: [ts.configs.strictTypeChecked],
+    languageOptions: {
+      parserOptions: { project: './tsconfig.json', tsconfigRootDir: import.meta.dirname },
+    },
+    rules: {
+      ...boundaries([]),
+      '@typescript-eslint/no-extraneous-class': ['error', { allowWithDecorator: true }],
+      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+      '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
+      // DTOs and entities are classes only to carry decorators: a plain object is as good as one.
+      '@typescript-eslint/no-misused-spread': 'off',
+      '@typescript-eslint/no-unsafe-class-instance-assignment': 'off',
+    },
+  },
+  {
+    files: tests,
+    extends: [ts.configs.recommended],
+    languageOptions: { globals: globals.jest },
+    rules: {
+      ...boundaries(['type:testing', 'type:local']),
+      '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
+    },
+  },
+);

@@ -1,0 +1,90 @@
+import { type DynamicModule, Module, type Provider, type Type } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import type { NestFastifyApplication } from '@nestjs/platform-fastify';
+import { DataSource } from 'typeorm';
+import { Clock } from './clock';
+import { healthController } from './health/health.controller';
+import { Readiness } from './health/readiness';
+import { Gate } from './http/gate';
+import { createHttpAdapter, installRequestCycle } from './http/http-server';
+import { serveApiDocs } from './http/openapi';
+import { ProblemFilter } from './http/problem.filter';
+import { InputPipe } from './input/input.pipe';
+import { Jobs } from './jobs';
+import { Logger } from './logger';
+import { Metrics } from './metrics';
+import { RateLimiter } from './rate-limits/rate-limiter';
+import { SERVICE, type ServiceDefinition } from './service-definition';
+import type { PlatformSettings } from './settings/platform-settings';
+
+export interface Resources {
+  settings: PlatformSettings;
+  dataSource: DataSource;
+  logger: Logger;
+  clock: Clock;
+}
+
+@Module({})
+class PlatformModule {}
+
+function classAndAncestors(type: Type): Type[] {
+  const parent = Object.getPrototypeOf(type) as Type;
+  return parent.name ? [type, ...classAndAncestors(parent)] : [type];
+}
+
+/** The root module: the service's own, and what any of its providers may inject. */
+export function rootModule(
+  service: ServiceDefinition,
+  resources: Partial<Resources> = {},
+): DynamicModule {
+  const providers: Provider[] = [
+    { provide: SERVICE, useValue: service },
+    { provide: DataSource, useFactory: () => resources.dataSource },
+    { provide: Logger, useFactory: () => resources.logger },
+    { provide: Clock, useFactory: () => resources.clock },
+    ...classAndAncestors(service.settings).map((provide) => ({
+      provide,
+      useFactory: () => resources.settings,
+    })),
+    Gate,
+    Jobs,
+    Metrics,
+    RateLimiter,
+    Readiness,
+  ];
+  return {
+    module: PlatformModule,
+    global: true,
+    imports: [service.module],
+    controllers: [healthController(service.basePath)],
+    providers,
+    exports: providers,
+  };
+}
+
+/** The service wired up, but not yet listening or running its jobs. */
+export async function createApp(
+  service: ServiceDefinition,
+  resources: Resources,
+): Promise<NestFastifyApplication> {
+  const { logger, settings } = resources;
+  const filter = new ProblemFilter(service.errors, logger);
+  const adapter = createHttpAdapter(filter, service.errors);
+  const app = await NestFactory.create<NestFastifyApplication>(
+    rootModule(service, resources),
+    adapter,
+    {
+      logger: false,
+      bodyParser: false,
+      abortOnError: false,
+    },
+  );
+  installRequestCycle(adapter.getInstance(), {
+    gate: app.get(Gate),
+    metrics: app.get(Metrics),
+    logger,
+  });
+  app.useGlobalFilters(filter).useGlobalPipes(new InputPipe());
+  serveApiDocs(app, service, settings.isProduction);
+  return app;
+}

@@ -1,0 +1,67 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf } from '@assay/problem-details';
+import pg from 'pg';
+import { DataSource } from 'typeorm';
+import type { Logger } from '../logger';
+import { RateLimits1766000000001 } from '../rate-limits/rate-limits.migration';
+import type { ServiceDefinition } from '../service-definition';
+import { isDatabaseOutage } from './outage';
+
+// By default pg writes a Date in the process's zone, and reads a `date` as local midnight.
+pg.defaults.parseInputDatesAsUTC = true;
+pg.types.setTypeParser(pg.types.builtins.DATE, (text) => text);
+
+interface PoolOptions {
+  url: string;
+  poolSize: number;
+  /** 0 for no limit. */
+  statementTimeoutMs: number;
+}
+
+/** A pool whose sessions see the service's own schema and no other, in UTC. */
+export function createDataSource(
+  { name, database }: ServiceDefinition,
+  pool: PoolOptions,
+): DataSource {
+  const url = new URL(pool.url);
+  const session = {
+    search_path: database.schema,
+    timezone: 'UTC',
+    statement_timeout: pool.statementTimeoutMs,
+    // Compiling a plan takes longer than any of our queries would gain.
+    jit: 'off',
+  };
+  const options = Object.entries(session).map(([setting, value]) => `-c ${setting}=${value}`);
+  url.searchParams.set(
+    'options',
+    [url.searchParams.get('options') ?? '', ...options].join(' ').trim(),
+  );
+
+  return new DataSource({
+    type: 'postgres',
+    driver: pg,
+    applicationName: name,
+    poolSize: pool.poolSize,
+    connectTimeoutMS: 3000,
+    installExtensions: false,
+    extra: { connectionString: url.href, keepAlive: true, keepAliveInitialDelayMillis: 10_000 },
+    entities: database.entities,
+    migrations: [RateLimits1766000000001, ...database.migrations],
+  });
+}
+
+/** Waits for a database that is not up yet. A wrong password or database name fails at once. */
+export async function connect(dataSource: DataSource, logger: Logger): Promise<DataSource> {
+  for (let attempt = 0; ; attempt++) {
+    try {
+      return await dataSource.initialize();
+    } catch (error) {
+      if (!isDatabaseOutage(error))
+        throw new Error(`Cannot use the database at DATABASE_URL: ${messageOf(error)}`, {
+          cause: error,
+        });
+      if (attempt % 30 === 0) logger.warn({ reason: messageOf(error) }, 'waiting for the database');
+      await sleep(1000);
+    }
+  }
+}

@@ -1,0 +1,25 @@
+const NETWORK_CODES =
+  /^(ECONN(REFUSED|RESET|ABORTED)|EPIPE|ETIMEDOUT|E(HOST|NET)UNREACH|ENOTFOUND|EAI_AGAIN)$/;
+
+/** Connection lost, out of resources, shut down or timed out, read-only standby, lost a deadlock. */
+const SQL_STATES = /^(08(?!P01)...|53...|57...|25006|40001|40P01)$/;
+
+/** pg and TypeORM give these no code. */
+const MESSAGES =
+  /^(Connection terminated|timeout exceeded when trying to connect|timeout expired|Client has encountered a connection error|Client was closed|Query runner already released|Database connection provided by a query runner was already released)/;
+
+/** Whether the same work may succeed later, as opposed to being at fault itself. */
+export function isDatabaseOutage(error: unknown): boolean {
+  const { code, message } = Object(error) as { code?: unknown; message?: unknown };
+  return (
+    NETWORK_CODES.test(String(code)) ||
+    SQL_STATES.test(String(code)) ||
+    MESSAGES.test(String(message))
+  );
+}
+
+/** The name of the unique constraint that a failed write ran into, if that is why it failed. */
+export function violatedUniqueConstraint(error: unknown): string | undefined {
+  const { code, constraint } = Object(error) as { code?: unknown; constraint?: string };
+  return code === '23505' ? constraint : undefined;
+}

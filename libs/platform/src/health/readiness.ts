@@ -1,0 +1,23 @@
+import { unavailable } from '@assay/problem-details';
+import { Injectable } from '@nestjs/common';
+import { DataSource } from 'typeorm';
+import { isMigrated } from '../database/migrate';
+import { withDeadline } from '../deadline';
+
+/** Whether this replica should be sent requests. Kafka has no say: the outbox covers for it. */
+@Injectable()
+export class Readiness {
+  private draining = false;
+
+  constructor(private readonly db: DataSource) {}
+
+  startDraining(): void {
+    this.draining = true;
+  }
+
+  async assertReady(): Promise<void> {
+    if (this.draining) throw unavailable('Shutting down');
+    if (!(await withDeadline(isMigrated(this.db), 2000)))
+      throw unavailable('The database has not been migrated for this version');
+  }
+}

@@ -1,0 +1,136 @@
+import { isUtf8 } from 'node:buffer';
+import { Readable } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import {
+  invalid,
+  messageOf,
+  type Problem,
+  tooLarge,
+  unsupportedMediaType,
+} from '@assay/problem-details';
+import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { BodyPolicy } from './route-policy';
+
+export const MIB = 1024 * 1024;
+const DEFAULT_POLICY: BodyPolicy = { as: 'json', maxBytes: MIB };
+const JSON_TYPE = /^application\/([\w.-]+\+)?json\s*(;|$)/i;
+
+type Done = (error: Error | null, body?: unknown) => void;
+
+const overLimit = (policy: BodyPolicy): Problem =>
+  tooLarge(policy.tooLarge ?? `The request body exceeds the limit of ${policy.maxBytes / MIB} MiB`);
+
+const unreadable = (error: unknown): Problem =>
+  invalid(`The request body cannot be read: ${messageOf(error)}`);
+
+function decompressed(request: FastifyRequest, payload: Readable): Readable {
+  const encoding = request.headers['content-encoding']?.toLowerCase() ?? 'identity';
+  if (encoding === 'identity') return payload;
+  if (encoding !== 'gzip') throw unsupportedMediaType('Content-Encoding must be gzip or absent');
+  const gunzip = createGunzip();
+  payload.on('error', (error) => gunzip.destroy(error));
+  return payload.pipe(gunzip);
+}
+
+async function* limited(body: Readable, policy: BodyPolicy): AsyncGenerator<Buffer> {
+  let size = 0;
+  try {
+    // Destroying the request would take the socket with it, and the answer could not be sent.
+    for await (const chunk of body.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
+      size += chunk.length;
+      if (size > policy.maxBytes) break;
+      yield chunk;
+    }
+  } catch (error) {
+    throw unreadable(error);
+  }
+  if (size > policy.maxBytes) throw overLimit(policy);
+}
+
+/** UTF-8 without its byte-order mark. Other bytes are refused rather than replaced. */
+export function decodeUtf8(bytes: Buffer): string {
+  if (!isUtf8(bytes)) throw invalid('The body is not valid UTF-8');
+  return bytes.toString(
+    'utf8',
+    bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? 3 : 0,
+  );
+}
+
+export function parseJson(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch (error) {
+    throw invalid(`The body is not valid JSON: ${messageOf(error)}`);
+  }
+}
+
+function interpret(request: FastifyRequest, bytes: Buffer, policy: BodyPolicy): unknown {
+  if (bytes.length === 0) return undefined;
+  if (!JSON_TYPE.test(request.headers['content-type'] ?? ''))
+    throw unsupportedMediaType('Content-Type must be application/json');
+  const text = decodeUtf8(bytes);
+  return policy.as === 'text' ? text : parseJson(text);
+}
+
+function collect(request: FastifyRequest, body: Readable, policy: BodyPolicy, done: Done): void {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  let settled = false;
+  const settle: Done = (error, value) => {
+    if (!settled) done(error, value);
+    settled = true;
+  };
+  body.on('error', (error) => settle(unreadable(error)));
+  body.on('data', (chunk: Buffer) => {
+    size += chunk.length;
+    if (size <= policy.maxBytes) return void chunks.push(chunk);
+    // Stop inflating: a few kilobytes of gzip can hold gigabytes.
+    if (body !== request.raw) body.destroy();
+    settle(overLimit(policy));
+  });
+  body.on('end', () => {
+    if (settled) return;
+    let value;
+    try {
+      value = interpret(
+        request,
+        chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks),
+        policy,
+      );
+    } catch (error) {
+      settle(error as Problem);
+      return;
+    }
+    settle(null, value);
+  });
+}
+
+/** One parser for every content type, which follows the route's `BodyPolicy`. */
+export function installBodyParser(fastify: FastifyInstance): void {
+  const parse = (request: FastifyRequest, payload: Readable, done: Done) => {
+    if (request.is404) {
+      done(null);
+      return;
+    }
+    const policy = request.route.policy?.body ?? DEFAULT_POLICY;
+    let body;
+    try {
+      if (Number(request.headers['content-length']) > policy.maxBytes) throw overLimit(policy);
+      body = decompressed(request, payload);
+    } catch (error) {
+      done(error as Problem);
+      return;
+    }
+    if (policy.as !== 'stream') {
+      collect(request, body, policy, done);
+      return;
+    }
+    // The handler meets the error when it reads. Until then it must not go unhandled.
+    body.on('error', () => undefined);
+    done(null, Readable.from(limited(body, policy), { objectMode: false }));
+  };
+  fastify.removeAllContentTypeParsers();
+  // Fastify caches its look-up for a named type only.
+  fastify.addContentTypeParser('application/json', parse);
+  fastify.addContentTypeParser('*', parse);
+}

@@ -1,0 +1,108 @@
+import { STATUS_CODES } from 'node:http';
+import type { Socket } from 'node:net';
+import { type ErrorFormat, problemBody } from '@assay/problem-details';
+import { FastifyAdapter } from '@nestjs/platform-fastify';
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { Logger } from '../logger';
+import type { Metrics } from '../metrics';
+import { installBodyParser } from './body-parser';
+import type { Gate } from './gate';
+import { type ProblemFilter, problemForStatus } from './problem.filter';
+import { traceFrom, traceHeaders, traceIdOf } from './trace';
+
+function startTrace(request: FastifyRequest, reply: FastifyReply): void {
+  request.trace = traceFrom(request.headers);
+  reply.headers(traceHeaders(request.trace));
+}
+
+/** For what Node's HTTP parser refuses, before there is a request to reply to. */
+function answerOnSocket(format: ErrorFormat, error: { code?: string }, socket: Socket): void {
+  if (error.code === 'ECONNRESET' || !socket.writable) {
+    socket.destroy();
+    return;
+  }
+  const problem =
+    error.code === 'HPE_HEADER_OVERFLOW'
+      ? problemForStatus(431, 'The URL and headers exceed the limit of 16 KiB')
+      : problemForStatus(400, 'The request is not valid HTTP, or did not arrive in time');
+  const body = JSON.stringify(
+    problemBody(problem, format, { instance: '/', traceId: traceIdOf(traceFrom()) }),
+  );
+  const head = [
+    `HTTP/1.1 ${problem.status} ${STATUS_CODES[problem.status] ?? ''}`,
+    'Connection: close',
+    'Content-Type: application/problem+json; charset=utf-8',
+    `Content-Length: ${Buffer.byteLength(body)}`,
+  ];
+  socket.write(`${head.join('\r\n')}\r\n\r\n${body}`);
+  socket.destroySoon();
+}
+
+export function createHttpAdapter(filter: ProblemFilter, format: ErrorFormat): FastifyAdapter {
+  return new FastifyAdapter({
+    skipMiddie: true,
+    // A request that reaches a stopping replica is served, not refused.
+    return503OnClosing: false,
+    routerOptions: { maxParamLength: 2048 },
+    frameworkErrors: (error: Error, request: FastifyRequest, reply: FastifyReply) => {
+      startTrace(request, reply);
+      filter.answer(error, request, reply);
+    },
+    clientErrorHandler: (error: { code?: string }, socket: Socket) =>
+      answerOnSocket(format, error, socket),
+  });
+}
+
+interface Collaborators {
+  gate: Gate;
+  logger: Logger;
+  metrics: Metrics;
+}
+
+/** What every request goes through: trace, gate, body, and afterwards a log line and a metric. */
+export function installRequestCycle(
+  fastify: FastifyInstance,
+  { gate, logger, metrics }: Collaborators,
+): void {
+  fastify.decorateRequest('route');
+  fastify.decorateRequest('trace');
+  fastify.decorateRequest('caller');
+  installBodyParser(fastify);
+
+  fastify.addHook('onRequest', (request, reply, done) => {
+    startTrace(request, reply);
+    request.route = request.routeOptions.config;
+    const { url, policy = {} } = request.route;
+    // Swagger UI registers its own routes, which hold static files and no data.
+    const isOpen = url === undefined || url === '/docs' || url.startsWith('/docs/');
+    const admitting = isOpen ? undefined : gate.admit(request, reply, policy);
+    if (admitting) admitting.then(() => done(), done);
+    else done();
+  });
+
+  fastify.addHook('onResponse', (request, reply, done) => {
+    // The route's pattern, since a URL can hold a user's id or search text.
+    const labels = {
+      method: request.method,
+      route: request.route.url ?? 'unknown',
+      status: reply.statusCode,
+    };
+    const ms = reply.elapsedTime;
+    metrics.requests.observe(labels, ms / 1000);
+    const { trace, caller } = request;
+    logger.info(
+      {
+        method: labels.method,
+        route: labels.route,
+        status: labels.status,
+        ms: Math.round(ms),
+        tenant: caller?.tenantId,
+        requestId: trace.requestId,
+        correlationId: trace.correlationId,
+        traceId: traceIdOf(trace),
+      },
+      'request',
+    );
+    done();
+  });
+}

@@ -1,0 +1,81 @@
+import { STATUS_CODES } from 'node:http';
+import {
+  type ErrorFormat,
+  messageOf,
+  Problem,
+  problemBody,
+  unavailable,
+} from '@assay/problem-details';
+import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import { isDatabaseOutage } from '../database/outage';
+import type { Logger } from '../logger';
+import { traceIdOf } from './trace';
+
+/** The status of a refusal by Nest or Fastify: an unknown route, a malformed URL. */
+function frameworkStatus(error: unknown): number | undefined {
+  if (error instanceof HttpException) return error.getStatus();
+  const { code, statusCode } = Object(error) as { code?: unknown; statusCode?: number };
+  return String(code).startsWith('FST_') ? statusCode : undefined;
+}
+
+export function problemForStatus(status: number, message: string): Problem {
+  const code =
+    status === 400
+      ? 'validation_error'
+      : (STATUS_CODES[status] ?? '').toLowerCase().replace(/\W+/g, '_');
+  return new Problem(status, code, message);
+}
+
+function toProblem(error: unknown): Problem {
+  if (error instanceof Problem) return error;
+  if (isDatabaseOutage(error)) return unavailable('Database temporarily unavailable', error);
+  const status = frameworkStatus(error);
+  if (status && status < 500) return problemForStatus(status, messageOf(error));
+  return new Problem(500, 'internal_error', 'Something went wrong on our side', { cause: error });
+}
+
+/** Answers every error, whoever threw it, as `application/problem+json`. */
+@Catch()
+export class ProblemFilter implements ExceptionFilter {
+  constructor(
+    private readonly format: ErrorFormat,
+    private readonly logger: Logger,
+  ) {}
+
+  catch(error: unknown, host: ArgumentsHost): void {
+    const http = host.switchToHttp();
+    this.answer(error, http.getRequest(), http.getResponse());
+  }
+
+  answer(error: unknown, request: FastifyRequest, reply: FastifyReply): void {
+    const problem = toProblem(error);
+    const { requestId } = request.trace;
+    const { cause, headers = {}, retryAfterSeconds } = problem.options;
+    if (problem.status === 500) this.logger.error({ requestId, err: cause }, 'request failed');
+    else if (problem.status > 500)
+      this.logger.warn({ requestId, reason: messageOf(cause ?? problem) }, problem.message);
+    else if (cause) this.logger.info({ requestId, reason: messageOf(cause) }, 'request refused');
+
+    if (reply.raw.headersSent) {
+      // A stream broke midway. Only a cut connection tells the client that it is incomplete.
+      reply.raw.destroy();
+      return;
+    }
+    if (retryAfterSeconds !== undefined) reply.header('retry-after', retryAfterSeconds);
+    const instance = request.url.replace(/\?.*/s, '');
+    void reply
+      .status(problem.status)
+      .removeHeader('content-disposition')
+      .headers({
+        ...headers,
+        'content-type': 'application/problem+json; charset=utf-8',
+        'cache-control': 'no-store',
+      })
+      .send(
+        JSON.stringify(
+          problemBody(problem, this.format, { instance, traceId: traceIdOf(request.trace) }),
+        ),
+      );
+  }
+}

@@ -1,0 +1,76 @@
+import type { Access, Caller, Role } from '@assay/auth';
+import { applyDecorators, createParamDecorator } from '@nestjs/common';
+import { RouteConfig } from '@nestjs/platform-fastify';
+import { ApiBearerAuth, ApiExtension } from '@nestjs/swagger';
+import type { FastifyRequest } from 'fastify';
+import type { RateRule } from '../rate-limits/quota';
+import type { Trace } from './trace';
+
+export interface RouteRateRule extends RateRule {
+  per: 'tenant' | 'caller';
+  /** See `RateLimiter.takeExact` and `RateLimiter.take`. */
+  counting: 'exact' | 'local';
+}
+
+export interface BodyPolicy {
+  /** `json` is parsed; `text` is JSON that the handler parses; `stream` is a `Readable` of any type. */
+  as: 'json' | 'text' | 'stream';
+  /** Counted after decompression. */
+  maxBytes: number;
+  /** What a 413 says, if the contract has words for it. */
+  tooLarge?: string;
+}
+
+/** What is settled about a request before its handler runs, and before its body is read. */
+export interface RoutePolicy {
+  access?: Access;
+  rateLimits?: RouteRateRule[];
+  body?: BodyPolicy;
+  /** Takes the token as the user name of Basic auth too. */
+  basicAuth?: boolean;
+  /** Lets `TRUSTED_SERVICES` name the tenant in `X-Tenant-Id`. */
+  trustedServices?: boolean;
+}
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    policy?: RoutePolicy;
+  }
+  interface FastifyRequest {
+    /** `routeOptions.config`, which is built anew each time it is read. */
+    route: { url?: string; policy?: RoutePolicy };
+    trace: Trace;
+    caller: Caller | undefined;
+  }
+}
+
+const POLICY = Symbol('route policy');
+
+/** Adds to a handler's policy. */
+export function Policy(added: RoutePolicy): MethodDecorator {
+  return (target, name, descriptor) => {
+    const policy = {
+      ...(Reflect.getMetadata(POLICY, target, name) as RoutePolicy | undefined),
+      ...added,
+    };
+    Reflect.defineMetadata(POLICY, policy, target, name);
+    RouteConfig({ policy })(target, name, descriptor);
+  };
+}
+
+export const Public = (): MethodDecorator => Policy({ access: 'public' });
+
+/** Opens a route to these roles, and to `admin`. */
+export const Roles = (...roles: Role[]): MethodDecorator =>
+  applyDecorators(Policy({ access: roles }), ApiBearerAuth(), ApiExtension('x-roles', roles));
+
+export const RateLimited = (...rateLimits: RouteRateRule[]): MethodDecorator =>
+  Policy({ rateLimits });
+
+export const CurrentCaller = createParamDecorator(
+  (_data, context) => context.getArgByIndex<FastifyRequest>(0).caller,
+);
+
+export const CurrentTrace = createParamDecorator(
+  (_data, context) => context.getArgByIndex<FastifyRequest>(0).trace,
+);

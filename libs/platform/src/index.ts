@@ -1,0 +1,28 @@
+import 'reflect-metadata';
+
+export { Clock } from './clock';
+export { isDatabaseOutage, violatedUniqueConstraint } from './database/outage';
+export { WriteBatcher } from './database/write-batcher';
+export { withDeadline } from './deadline';
+export { decodeUtf8, MIB, parseJson } from './http/body-parser';
+export { Endpoint } from './http/endpoint';
+export * from './http/pagination';
+export * from './http/route-policy';
+export * from './http/trace';
+export { defineField, type FieldOptions } from './input/field';
+export * from './input/field-kinds';
+export { invalidBody } from './input/input.pipe';
+export { quickCheck } from './input/quick-check';
+export { readFields } from './input/read-fields';
+export * from './input/storable';
+export { parseTimestamp } from './input/timestamp';
+export { Jobs } from './jobs';
+export { Logger } from './logger';
+export { Metrics } from './metrics';
+export * from './rate-limits/quota';
+export { RateLimiter } from './rate-limits/rate-limiter';
+export { runService } from './run-service';
+export { SERVICE, type ServiceDefinition } from './service-definition';
+export { type Environment, loadSettings } from './settings/load-settings';
+export { PlatformSettings } from './settings/platform-settings';
+export { type RunningService, startService } from './start-service';

@@ -1,0 +1,106 @@
+import { messageOf } from '@assay/problem-details';
+import { Injectable } from '@nestjs/common';
+import { Logger } from './logger';
+import { Metrics } from './metrics';
+
+/** Does one bounded piece of work, and resolves to `true` if more is waiting. */
+export type JobStep = () => Promise<unknown>;
+
+interface Job {
+  name: string;
+  intervalMs: number;
+  step: JobStep;
+  woken: boolean;
+  endRest?: () => void;
+}
+
+const RETRY_MS = 1000;
+
+/**
+ * Background loops. Every replica runs every job, so a step must claim its work in the database.
+ * A step that fails is tried again for as long as it fails.
+ */
+@Injectable()
+export class Jobs {
+  private readonly jobs: Job[] = [];
+  private readonly failures;
+  private loops: Promise<void>[] = [];
+  private running = false;
+
+  constructor(
+    private readonly logger: Logger,
+    metrics: Metrics,
+  ) {
+    this.failures = metrics.counter(
+      'assay_job_failures_total',
+      'Background job steps that failed',
+      ['job'],
+    );
+  }
+
+  /** Registers a job, and returns a function that has it run now instead of after its interval. */
+  every(name: string, intervalMs: number, step: JobStep): () => void {
+    const job: Job = { name, intervalMs, step, woken: false };
+    this.jobs.push(job);
+    return () => {
+      job.woken = true;
+      job.endRest?.();
+    };
+  }
+
+  start(): void {
+    this.running = true;
+    this.loops = this.jobs.map((job) => this.loop(job));
+  }
+
+  /** Lets each job finish the step that it is in. */
+  async stop(): Promise<void> {
+    this.running = false;
+    for (const job of this.jobs) job.endRest?.();
+    await Promise.all(this.loops);
+  }
+
+  /** Runs every job until none has work left. Tests use this in place of `start`. */
+  async drain(): Promise<void> {
+    for (let busy = true; busy;) {
+      busy = false;
+      for (const job of this.jobs) {
+        job.woken = false;
+        if ((await job.step()) === true) busy = true;
+      }
+      busy ||= this.jobs.some((job) => job.woken);
+    }
+  }
+
+  private async loop(job: Job): Promise<void> {
+    let lastFailure: string | undefined;
+    while (this.running) {
+      job.woken = false;
+      try {
+        const more = (await job.step()) === true;
+        if (lastFailure) this.logger.info({ job: job.name }, 'job recovered');
+        lastFailure = undefined;
+        if (!more) await this.rest(job, job.intervalMs);
+      } catch (err) {
+        this.failures.inc({ job: job.name });
+        // An outage is one line, not one a second.
+        if (messageOf(err) !== lastFailure)
+          this.logger.warn({ job: job.name, err }, 'job failed; retrying');
+        lastFailure = messageOf(err);
+        job.woken = false;
+        await this.rest(job, RETRY_MS);
+      }
+    }
+  }
+
+  private async rest(job: Job, ms: number): Promise<void> {
+    if (job.woken || !this.running) return;
+    let timer: NodeJS.Timeout | undefined;
+    await new Promise<void>((resolve) => {
+      job.endRest = resolve;
+      timer = setTimeout(resolve, ms);
+    });
+    clearTimeout(timer);
+    job.endRest = undefined;
+  }
+}

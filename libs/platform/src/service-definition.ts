@@ -1,0 +1,30 @@
+import type { Caller } from '@assay/auth';
+import type { ErrorFormat } from '@assay/problem-details';
+import type { Type } from '@nestjs/common';
+import type { MigrationInterface } from 'typeorm';
+import type { RouteRateRule } from './http/route-policy';
+import type { PlatformSettings } from './settings/platform-settings';
+
+/** Injects the `ServiceDefinition`. */
+export const SERVICE = Symbol('service definition');
+
+/** All that the platform needs to know to run a service. */
+export interface ServiceDefinition {
+  /** Also its folder under `apps/`. */
+  name: string;
+  description: string;
+  /** Where the health routes and the OpenAPI document go. */
+  basePath: string;
+  defaultPort: number;
+  module: Type;
+  /** Can be injected as itself, and as any class that it extends. */
+  settings: Type<PlatformSettings>;
+  errors: ErrorFormat;
+  database: { schema: string; entities: Type[]; migrations: Type<MigrationInterface>[] };
+  /** Answers 400 to an API request without `X-Tenant-Id`. */
+  requiresTenantHeader?: boolean;
+  /** For the routes that declare no limit of their own. */
+  defaultRateLimit?: RouteRateRule & { counting: 'local' };
+  /** Who `X-User-Id` makes a caller under `AUTH_DEV_HEADERS`. Without this the header is ignored. */
+  devUser?: Omit<Caller, 'subject'>;
+}

@@ -1,0 +1,81 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { NestFastifyApplication } from '@nestjs/platform-fastify';
+import { Clock } from './clock';
+import { createApp } from './create-app';
+import { connect, createDataSource } from './database/data-source';
+import { migrate } from './database/migrate';
+import { Readiness } from './health/readiness';
+import { Jobs } from './jobs';
+import type { Logger } from './logger';
+import type { ServiceDefinition } from './service-definition';
+import type { PlatformSettings } from './settings/platform-settings';
+
+export interface StartOptions {
+  settings: PlatformSettings;
+  logger: Logger;
+  clock?: Clock;
+  /** Leaves the background jobs for `Jobs.drain` to run. */
+  manualJobs?: boolean;
+}
+
+export interface RunningService {
+  app: NestFastifyApplication;
+  url: string;
+  stop(): Promise<void>;
+}
+
+/** Migrates on a connection of its own, which has no statement timeout. */
+export async function migrateService(
+  service: ServiceDefinition,
+  { settings, logger }: StartOptions,
+): Promise<void> {
+  const dataSource = await connect(
+    createDataSource(service, { url: settings.DATABASE_URL, poolSize: 1, statementTimeoutMs: 0 }),
+    logger,
+  );
+  try {
+    logger.info({ applied: await migrate(dataSource, service.database.schema) }, 'migrated');
+  } finally {
+    await dataSource.destroy();
+  }
+}
+
+async function drainRequests(app: NestFastifyApplication): Promise<void> {
+  const server = app.getHttpServer();
+  // A keep-alive connection that was busy when the server closed would otherwise hold it open.
+  const reaper = setInterval(() => server.closeIdleConnections(), 50);
+  await app.getHttpAdapter().getInstance().close();
+  clearInterval(reaper);
+}
+
+export async function startService(
+  service: ServiceDefinition,
+  options: StartOptions,
+): Promise<RunningService> {
+  const { settings, logger, clock = new Clock() } = options;
+  if (settings.MIGRATE_ON_START) await migrateService(service, options);
+  const pool = {
+    url: settings.DATABASE_URL,
+    poolSize: settings.DATABASE_POOL_SIZE,
+    statementTimeoutMs: 60_000,
+  };
+  const dataSource = await connect(createDataSource(service, pool), logger);
+
+  const app = await createApp(service, { settings, dataSource, logger, clock });
+  await app.listen(settings.PORT ?? service.defaultPort, settings.HOST);
+  if (!options.manualJobs) app.get(Jobs).start();
+  const url = await app.getUrl();
+  logger.info({ url }, 'listening');
+
+  const stop = async () => {
+    app.get(Readiness).startDraining();
+    // A load balancer goes on sending requests until it has seen readiness fail.
+    await sleep(settings.SHUTDOWN_DELAY_MS);
+    await drainRequests(app);
+    await app.get(Jobs).stop();
+    await app.close();
+    await dataSource.destroy();
+    logger.info({}, 'stopped');
+  };
+  return { app, url, stop };
+}

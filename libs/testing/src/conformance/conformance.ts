@@ -1,0 +1,17 @@
+import { useService } from '../test-service';
+import { describeAccess } from './access';
+import { describeBadInput } from './bad-input';
+import { describeLifecycle } from './lifecycle';
+import { describeObservability } from './observability';
+import type { Subject } from './subject';
+
+/** What every service does alike. It finds the routes in the service's OpenAPI document. */
+export function describeConformance(subject: Subject): void {
+  describe(subject.definition.name, () => {
+    const service = useService(subject.definition);
+    describeAccess(service, subject);
+    describeBadInput(service, subject);
+    describeObservability(service, subject);
+    describeLifecycle(subject);
+  });
+}

@@ -1,0 +1,58 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Role } from '@assay/auth';
+import type { ServiceDefinition } from '@assay/platform';
+import type { Response, Test } from 'supertest';
+import type { ApiClient } from '../api-client';
+import { appFolder } from '../processes';
+
+/** What the conformance suite needs to be told about a service. */
+export interface Subject {
+  definition: ServiceDefinition;
+  /** A valid request that adds one item to `list`. It is sent as an admin, once in each tenant. */
+  create: { method?: 'post' | 'put'; path: string; body: object; headers?: Record<string, string> };
+  /** The path of a paginated list. */
+  list: string;
+}
+
+export interface Operation {
+  method: 'get' | 'post' | 'put' | 'patch' | 'delete';
+  /** With its parameters filled in. */
+  path: string;
+  roles: Role[] | undefined;
+}
+
+export const committedDocument = ({ name }: ServiceDefinition): unknown =>
+  JSON.parse(readFileSync(join(appFolder(name), 'openapi.json'), 'utf8'));
+
+export function operationsOf(definition: ServiceDefinition, parameter = 'x'): Operation[] {
+  const { paths } = committedDocument(definition) as {
+    paths: Record<string, Record<string, { 'x-roles'?: Role[] }>>;
+  };
+  return Object.entries(paths).flatMap(([path, methods]) =>
+    Object.entries(methods).map(([method, operation]) => ({
+      method: method as Operation['method'],
+      path: path.replace(/\{\w+\}/g, parameter),
+      roles: operation['x-roles'],
+    })),
+  );
+}
+
+export const create = (
+  client: ApiClient,
+  { create }: Subject,
+  body: object | string = create.body,
+): Test => client.request(create.method ?? 'post', create.path, body).set(create.headers ?? {});
+
+export function expectProblem(response: Response, status: number): void {
+  const text = expect.stringMatching(/./) as string;
+  expect({
+    status: response.status,
+    type: response.type,
+    body: response.body as unknown,
+  }).toMatchObject({
+    status,
+    type: 'application/problem+json',
+    body: { type: text, title: text, status, detail: text, instance: text, traceId: text },
+  });
+}

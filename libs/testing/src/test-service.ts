@@ -1,0 +1,132 @@
+import { randomUUID } from 'node:crypto';
+import type { Role } from '@assay/auth';
+import {
+  type Environment,
+  Jobs,
+  loadSettings,
+  Logger,
+  type RunningService,
+  type ServiceDefinition,
+  startService,
+} from '@assay/platform';
+import { ApiClient, TEST_SECRET } from './api-client';
+import { createDatabase, query } from './databases';
+import { ManualClock } from './manual-clock';
+
+export interface TestServiceOptions {
+  env?: Environment;
+  clock?: ManualClock;
+  /** Runs the background jobs on their timers, instead of only in `runJobs`. */
+  liveJobs?: boolean;
+}
+
+/** A service in this process, on a real port and a migrated database, with a clock that is ours. */
+export class TestService {
+  readonly clock: ManualClock;
+  readonly env: Environment;
+  readonly logs: Record<string, unknown>[] = [];
+  readonly anonymous = new ApiClient(() => this.url);
+  /** The tenant that `as` acts in. */
+  tenant: string = randomUUID();
+  private running: RunningService | undefined;
+  private replicas: TestService[] = [];
+
+  constructor(
+    readonly definition: ServiceDefinition,
+    private readonly options: TestServiceOptions = {},
+  ) {
+    this.clock = options.clock ?? new ManualClock();
+    this.env = { PORT: '0', JWT_SECRET: TEST_SECRET, ...options.env };
+  }
+
+  get url(): string {
+    return this.started.url;
+  }
+
+  get app(): RunningService['app'] {
+    return this.started.app;
+  }
+
+  async start(): Promise<this> {
+    this.env.DATABASE_URL ??= await createDatabase();
+    const write = (line: string) => {
+      const entry = JSON.parse(line) as Record<string, unknown>;
+      this.logs.push(entry);
+      if (entry.msg === 'request failed') process.stderr.write(line);
+    };
+    this.running = await startService(this.definition, {
+      settings: loadSettings(this.definition.settings, this.env),
+      logger: new Logger(this.definition.name, 'info', { write }),
+      clock: this.clock,
+      manualJobs: !this.options.liveJobs,
+    });
+    return this;
+  }
+
+  /** Stops its replicas too. */
+  async stop(): Promise<void> {
+    const { running, replicas } = this;
+    this.running = undefined;
+    this.replicas = [];
+    await Promise.all([running?.stop(), ...replicas.map((replica) => replica.stop())]);
+  }
+
+  async restart(): Promise<void> {
+    await this.stop();
+    await this.start();
+  }
+
+  /** Another instance on the same database and clock, acting in the same tenant. */
+  replica(env: Environment = {}): Promise<TestService> {
+    const replica = new TestService(this.definition, {
+      ...this.options,
+      clock: this.clock,
+      env: { ...this.env, ...env },
+    });
+    replica.tenant = this.tenant;
+    this.replicas.push(replica);
+    return replica.start();
+  }
+
+  as(
+    roles: Role | Role[],
+    { subject = 'tester', tenant = this.tenant }: { subject?: string; tenant?: string } = {},
+  ): ApiClient {
+    return new ApiClient(
+      () => this.url,
+      { subject, tenantId: tenant, roles: [roles].flat() },
+      this.clock,
+    );
+  }
+
+  /** Runs the background jobs until none has work left. */
+  runJobs(): Promise<void> {
+    return this.app.get(Jobs).drain();
+  }
+
+  /** Runs SQL behind the service's back, with its schema on the search path. */
+  sql(text: string, parameters?: unknown[]): Promise<Record<string, unknown>[]> {
+    const url = new URL(this.env.DATABASE_URL ?? '');
+    url.searchParams.set('options', `-c search_path=${this.definition.database.schema}`);
+    return query(url.href, text, parameters);
+  }
+
+  private get started(): RunningService {
+    if (!this.running) throw new Error(`${this.definition.name} is not running`);
+    return this.running;
+  }
+}
+
+/** One service for the enclosing `describe` or file, and a new tenant for each test. */
+export function useService(
+  definition: ServiceDefinition,
+  options?: TestServiceOptions,
+): TestService {
+  const service = new TestService(definition, options);
+  beforeAll(() => service.start());
+  beforeEach(() => {
+    service.tenant = randomUUID();
+  });
+  afterAll(() => service.stop());
+  return service;
+}
