@@ -1,0 +1,48 @@
+import { Clock, WriteBatcher } from '@assay/platform';
+import { Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import { DataSource } from 'typeorm';
+import { type Claim, findAssignments, insertAssignments } from './assignments.queries';
+
+const keyOf = (experimentKey: number, unitId: string) => `${experimentKey}:${unitId}`;
+
+/** Which variant each unit holds. The database decides; memory only repeats what it has said. */
+@Injectable()
+export class AssignmentStore {
+  private readonly known = new LRUCache<string, string>({ max: 100_000 });
+  private readonly batcher = new WriteBatcher({
+    write: (claims: Claim[]) => this.settle(claims),
+    concurrency: 1,
+    maxWeight: 1000,
+    deadlineMs: 4000,
+  });
+
+  constructor(
+    private readonly db: DataSource,
+    private readonly clock: Clock,
+  ) {}
+
+  recall(experimentKey: number, unitId: string): string | undefined {
+    return this.known.get(keyOf(experimentKey, unitId));
+  }
+
+  /** The id of the variant that the unit holds once the claim is committed, if it holds one. */
+  claim(claim: Claim): Promise<string | undefined> {
+    return this.batcher.add(claim);
+  }
+
+  private async settle(claims: Claim[]): Promise<(string | undefined)[]> {
+    const held = (claim: Claim) => this.recall(claim.experiment_key, claim.unit_id);
+    const offers = claims.filter((claim) => claim.variant_id);
+    if (offers.length > 0)
+      this.remember(await insertAssignments(this.db, offers, this.clock.now()));
+    // A second statement, because the first one's snapshot cannot see the winner of a race.
+    const unsettled = claims.filter((claim) => !held(claim));
+    if (unsettled.length > 0) this.remember(await findAssignments(this.db, unsettled));
+    return claims.map(held);
+  }
+
+  private remember(rows: { experiment_key: number; unit_id: string; variant_id: string }[]): void {
+    for (const row of rows) this.known.set(keyOf(row.experiment_key, row.unit_id), row.variant_id);
+  }
+}

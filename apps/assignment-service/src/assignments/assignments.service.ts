@@ -1,0 +1,89 @@
+import type { Caller } from '@assay/auth';
+import { anyText, Clock, type Page, type PageQuery, readCursor, toPage } from '@assay/platform';
+import { unavailable } from '@assay/problem-details';
+import { Injectable } from '@nestjs/common';
+import { DataSource } from 'typeorm';
+import { Catalog } from '../catalog/catalog';
+import type { ServedExperiment, ServedVariant } from '../catalog/served-experiment';
+import { AssignmentStore } from './assignment-store';
+import type { UnitAssignment } from './assignments.dto';
+import { assignmentsOfUnit } from './assignments.queries';
+import { offerFor, type SkipReason, type Unit, whyNotServed } from './eligibility';
+
+export type Outcome = ServedVariant | SkipReason;
+
+const variantOf = (experiment: ServedExperiment | undefined, id: string | undefined) =>
+  experiment?.variants.find((variant) => variant.id === id);
+
+@Injectable()
+export class AssignmentsService {
+  constructor(
+    private readonly db: DataSource,
+    private readonly catalog: Catalog,
+    private readonly store: AssignmentStore,
+    private readonly clock: Clock,
+  ) {}
+
+  /** One outcome for each name. A repeat request is answered from memory, without a promise. */
+  assign(tenantId: string, unit: Unit, names: string[]): Outcome[] | Promise<Outcome[]> {
+    const experiments = this.catalog.of(tenantId);
+    const decide = (known: Awaited<typeof experiments>) => {
+      const outcomes = names.map((name) => this.decide(known.get(name), unit));
+      return outcomes.some((outcome) => outcome instanceof Promise)
+        ? Promise.all(outcomes.map((outcome) => Promise.resolve(outcome)))
+        : (outcomes as Outcome[]);
+    };
+    return experiments instanceof Promise ? experiments.then(decide) : decide(experiments);
+  }
+
+  async ofUnit(
+    { tenantId }: Caller,
+    unitId: string,
+    query: PageQuery,
+  ): Promise<Page<UnitAssignment>> {
+    const [after = ''] = readCursor(query, anyText) ?? [];
+    const rows = await assignmentsOfUnit(this.db, tenantId, unitId, {
+      after,
+      take: query.limit + 1,
+    });
+    return toPage(
+      rows,
+      query,
+      (row) => [row.experiment_name],
+      (row) => ({ ...row, assigned_at: row.assigned_at.toISOString() }),
+    );
+  }
+
+  private decide(experiment: ServedExperiment | undefined, unit: Unit): Outcome | Promise<Outcome> {
+    if (!experiment) return 'not_found';
+    return (
+      whyNotServed(experiment, unit, this.clock.nowMs()) ??
+      variantOf(experiment, this.store.recall(experiment.key, unit.id)) ??
+      this.claim(experiment, unit)
+    );
+  }
+
+  /** Asks the database even without an offer: a stored variant outranks today's traffic. */
+  private async claim(experiment: ServedExperiment, unit: Unit): Promise<Outcome> {
+    const offer = offerFor(experiment, unit);
+    const held = await this.store.claim({
+      experiment_key: experiment.key,
+      unit_type: unit.type,
+      unit_id: unit.id,
+      variant_id: typeof offer === 'string' ? undefined : offer.id,
+    });
+    if (held !== undefined)
+      return variantOf(experiment, held) ?? this.variantAddedElsewhere(experiment, held);
+    if (typeof offer === 'string') return offer;
+    throw unavailable('The assignment could not be stored');
+  }
+
+  /** Another replica has added a variant and given it out, before this one has heard of it. */
+  private async variantAddedElsewhere(
+    { tenantId, name }: ServedExperiment,
+    id: string,
+  ): Promise<Outcome> {
+    this.catalog.forget(tenantId);
+    return variantOf((await this.catalog.of(tenantId)).get(name), id) ?? 'invalid_config';
+  }
+}

@@ -1,0 +1,45 @@
+import type { ServedExperiment, ServedVariant } from '../catalog/served-experiment';
+import { isInTraffic, variantBucket } from './bucketing';
+import type { UnitType } from './unit';
+
+export const SKIP_REASONS = [
+  'not_found',
+  'not_active',
+  'unit_type_mismatch',
+  'invalid_config',
+  'not_targeted',
+  'not_in_traffic',
+] as const;
+export type SkipReason = (typeof SKIP_REASONS)[number];
+
+export interface Unit {
+  type: UnitType;
+  id: string;
+  context: Record<string, unknown>;
+}
+
+export function isRunning({ status, startAt, endAt }: ServedExperiment, now: number): boolean {
+  return (
+    status === 'active' &&
+    (!startAt || startAt.getTime() <= now) &&
+    (!endAt || now < endAt.getTime())
+  );
+}
+
+/** A reason that holds even for a unit that already has a variant. */
+export function whyNotServed(
+  experiment: ServedExperiment,
+  unit: Unit,
+  now: number,
+): SkipReason | undefined {
+  if (!isRunning(experiment, now)) return 'not_active';
+  if (!experiment.unitTypes.includes(unit.type)) return 'unit_type_mismatch';
+  return experiment.configErrors.length > 0 ? 'invalid_config' : undefined;
+}
+
+/** What the unit gets if it has no variant yet. */
+export function offerFor(experiment: ServedExperiment, unit: Unit): ServedVariant | SkipReason {
+  if (!isInTraffic(experiment.id, unit.id, experiment.traffic)) return 'not_in_traffic';
+  const bucket = variantBucket(experiment.id, unit.id);
+  return experiment.variants.find(({ bucketEnd }) => bucket < bucketEnd) ?? 'invalid_config';
+}

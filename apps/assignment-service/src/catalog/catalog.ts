@@ -1,0 +1,91 @@
+import { Jobs, Logger, withDeadline } from '@assay/platform';
+import { Injectable } from '@nestjs/common';
+import { LRUCache } from 'lru-cache';
+import { DataSource } from 'typeorm';
+import { findExperiments } from '../experiments/experiments.queries';
+import { serve, type ServedExperiment } from './served-experiment';
+
+/** A tenant's experiments, by name. */
+export type Experiments = ReadonlyMap<string, ServedExperiment>;
+
+const POLL_MS = 500;
+
+/** Keeps experiments in memory for the hot path, and follows the changes of other replicas. */
+@Injectable()
+export class Catalog {
+  private readonly tenants = new LRUCache<
+    string,
+    { experiments: Experiments; fingerprint?: string }
+  >({ max: 1000 });
+  private readonly loading = new Map<string, Promise<Experiments>>();
+
+  constructor(
+    private readonly db: DataSource,
+    private readonly logger: Logger,
+    jobs: Jobs,
+  ) {
+    jobs.every('refresh-experiments', POLL_MS, () => this.refresh());
+  }
+
+  /** Without a promise, once the tenant has been loaded. */
+  of(tenantId: string): Experiments | Promise<Experiments> {
+    return this.tenants.get(tenantId)?.experiments ?? this.load(tenantId);
+  }
+
+  /** Call after a change has committed. A load that began before it is not kept. */
+  forget(tenantId: string): void {
+    this.tenants.delete(tenantId);
+    this.loading.delete(tenantId);
+  }
+
+  private load(tenantId: string): Promise<Experiments> {
+    const underWay = this.loading.get(tenantId);
+    if (underWay) return underWay;
+    const isCurrent = () => this.loading.get(tenantId) === load;
+    const load: Promise<Experiments> = withDeadline(this.read(tenantId), 4000)
+      .then((entry) => {
+        if (isCurrent()) this.tenants.set(tenantId, entry);
+        return entry.experiments;
+      })
+      .finally(() => isCurrent() && this.loading.delete(tenantId));
+    this.loading.set(tenantId, load);
+    return load;
+  }
+
+  private async read(tenantId: string) {
+    // The fingerprint first: if a change slips in between, the next poll reads again.
+    const fingerprint = (await this.fingerprints([tenantId])).get(tenantId);
+    const experiments = (await findExperiments(this.db.manager, { tenantId })).map(serve);
+    for (const { name, configErrors } of experiments) {
+      if (configErrors.length > 0)
+        this.logger.error(
+          { tenant: tenantId, experiment: name, configErrors },
+          'invalid stored config',
+        );
+    }
+    return {
+      fingerprint,
+      experiments: new Map(experiments.map((experiment) => [experiment.name, experiment])),
+    };
+  }
+
+  private async refresh(): Promise<void> {
+    const known = [...this.tenants.entries()];
+    if (known.length === 0) return;
+    const current = await this.fingerprints(known.map(([tenantId]) => tenantId));
+    for (const [tenantId, { fingerprint }] of known) {
+      if (current.get(tenantId) !== fingerprint) await this.load(tenantId);
+    }
+  }
+
+  /** Any write gives a row a new `xmin`, so this also sees a change that was made by hand. */
+  private async fingerprints(tenantIds: string[]): Promise<Map<string, string>> {
+    const rows = await this.db.query<{ tenant_id: string; fingerprint: string }[]>(
+      `SELECT e.tenant_id, md5(string_agg(concat(e.xmin, ':', v.xmin), ',' ORDER BY e.key, v.id)) AS fingerprint
+       FROM experiments e LEFT JOIN variants v ON v.experiment_key = e.key
+       WHERE e.tenant_id = ANY ($1) GROUP BY e.tenant_id`,
+      [tenantIds],
+    );
+    return new Map(rows.map((row) => [row.tenant_id, row.fingerprint]));
+  }
+}

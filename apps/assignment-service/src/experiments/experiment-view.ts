@@ -1,0 +1,24 @@
+import type { Experiment } from './experiment.entity';
+import type { ExperimentView } from './experiments.dto';
+
+export function viewOf(experiment: Experiment): ExperimentView {
+  const [onlyType, ...otherTypes] = experiment.unitTypes;
+  return {
+    id: experiment.id,
+    name: experiment.name,
+    description: experiment.description,
+    unit_type: onlyType && otherTypes.length === 0 ? onlyType : experiment.unitTypes,
+    status: experiment.status,
+    start_at: experiment.startAt?.toISOString() ?? null,
+    end_at: experiment.endAt?.toISOString() ?? null,
+    traffic: experiment.traffic,
+    variants: experiment.variants.map(({ id, name, allocation, config }) => ({
+      id,
+      name,
+      allocation,
+      config,
+    })),
+    created_at: experiment.createdAt.toISOString(),
+    updated_at: experiment.updatedAt.toISOString(),
+  };
+}

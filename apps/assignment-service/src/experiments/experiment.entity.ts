@@ -1,0 +1,46 @@
+import {
+  Column,
+  Entity,
+  JoinColumn,
+  ManyToOne,
+  OneToMany,
+  PrimaryColumn,
+  PrimaryGeneratedColumn,
+  type Relation,
+} from 'typeorm';
+import type { UnitType } from '../assignments/unit';
+import type { Status } from './experiment-status';
+
+@Entity('experiments')
+export class Experiment {
+  @PrimaryGeneratedColumn('identity') key!: number;
+  @Column('text', { name: 'tenant_id' }) tenantId!: string;
+  @Column('uuid') id!: string;
+  @Column('text') name!: string;
+  @Column('text', { nullable: true }) description!: string | null;
+  @Column('text', { name: 'unit_types', array: true }) unitTypes!: UnitType[];
+  @Column('text') status!: Status;
+  @Column('timestamptz', { name: 'start_at', nullable: true }) startAt!: Date | null;
+  @Column('timestamptz', { name: 'end_at', nullable: true }) endAt!: Date | null;
+  @Column('float8') traffic!: number;
+  @Column('timestamptz', { name: 'created_at' }) createdAt!: Date;
+  @Column('timestamptz', { name: 'updated_at' }) updatedAt!: Date;
+
+  @OneToMany(() => Variant, (variant) => variant.experiment, { persistence: false })
+  variants!: Relation<Variant>[];
+}
+
+@Entity('variants')
+export class Variant {
+  @PrimaryColumn('integer', { name: 'experiment_key' }) experimentKey!: number;
+  @PrimaryColumn('uuid') id!: string;
+  @Column('integer') position!: number;
+  @Column('text') name!: string;
+  @Column('float8') allocation!: number;
+  /** As it was given, legacy or unified. */
+  @Column('jsonb') config!: object;
+
+  @ManyToOne(() => Experiment, (experiment) => experiment.variants)
+  @JoinColumn({ name: 'experiment_key' })
+  experiment?: Relation<Experiment>;
+}

@@ -1,0 +1,101 @@
+import {
+  BooleanField,
+  EnumField,
+  NestedField,
+  NumberField,
+  ObjectField,
+  PageOf,
+  PageQuery,
+  TextField,
+  TimestampField,
+  UuidField,
+} from '@assay/platform';
+import { UNIT_TYPES, type UnitType } from '../assignments/unit';
+import { type Status, STATUSES } from './experiment-status';
+
+const optional = true;
+const nullable = true;
+
+export const MAX_VARIANTS = 50;
+const experimentName = {
+  matches: {
+    pattern: /^[A-Za-z0-9_][\w.-]*$/,
+    message: 'must be letters, digits, "_", "-" and ".", and not start with "-" or "."',
+  },
+};
+const share = { min: 0, max: 1 };
+const unitTypes = { list: { min: 1, max: UNIT_TYPES.length, orOne: true } };
+const variants = { list: { min: 1, max: MAX_VARIANTS }, description: 'The first is the control.' };
+
+export class NewVariant {
+  @UuidField({ optional }) id?: string;
+  @TextField() name!: string;
+  @NumberField({ ...share, description: 'Its share of new units. Allocations sum to 1.' })
+  allocation!: number;
+  @ObjectField({ description: 'A variant config, legacy or unified.' }) config!: object;
+}
+
+export class VariantChange {
+  @TextField({ description: 'The variant to change. A new name adds one.' }) name!: string;
+  @UuidField({ optional }) id?: string;
+  @NumberField({ ...share, optional }) allocation?: number;
+  @ObjectField({ optional }) config?: object;
+  @BooleanField({ optional, description: 'Removes the variant from a draft.' }) remove?: boolean;
+}
+
+class ExperimentOptions {
+  @TextField({ optional, nullable, minLength: 0, maxLength: 5000 }) description?: string | null;
+  @TimestampField({ optional, nullable }) start_at?: string | null;
+  @TimestampField({ optional, nullable }) end_at?: string | null;
+  @NumberField({
+    ...share,
+    optional,
+    description: 'The share of new units that take part. Defaults to 1.',
+  })
+  traffic?: number;
+}
+
+export class NewExperiment extends ExperimentOptions {
+  @UuidField({ optional }) id?: string;
+  @TextField(experimentName) name!: string;
+  @EnumField(UNIT_TYPES, unitTypes) unit_type!: UnitType[];
+  @EnumField(STATUSES, { optional, description: 'Defaults to `draft`.' }) status?: Status;
+  @NestedField(() => NewVariant, variants) variants!: NewVariant[];
+}
+
+export class ExperimentChange extends ExperimentOptions {
+  @EnumField(UNIT_TYPES, { ...unitTypes, optional }) unit_type?: UnitType[];
+  @NestedField(() => VariantChange, { list: variants.list, optional }) variants?: VariantChange[];
+}
+
+export class VariantView {
+  @UuidField() id!: string;
+  @TextField() name!: string;
+  @NumberField(share) allocation!: number;
+  @ObjectField() config!: object;
+}
+
+export class ExperimentView {
+  @UuidField() id!: string;
+  @TextField() name!: string;
+  @TextField({ nullable, minLength: 0, maxLength: 5000 }) description!: string | null;
+  @EnumField(UNIT_TYPES, unitTypes) unit_type!: UnitType | UnitType[];
+  @EnumField(STATUSES) status!: Status;
+  @TimestampField({ nullable }) start_at!: string | null;
+  @TimestampField({ nullable }) end_at!: string | null;
+  @NumberField(share) traffic!: number;
+  @NestedField(() => VariantView, variants) variants!: VariantView[];
+  @TimestampField() created_at!: string;
+  @TimestampField() updated_at!: string;
+}
+
+export class ExperimentPage extends PageOf(ExperimentView) {}
+
+export class ExperimentQuery extends PageQuery {
+  @EnumField(STATUSES, { optional }) status?: Status;
+}
+
+export class WriteQuery {
+  @BooleanField({ optional, description: 'Checks and answers as usual, but stores nothing.' })
+  dry_run?: boolean;
+}

@@ -1,0 +1,21 @@
+import type { Caller } from '@assay/auth';
+import { CurrentCaller, Endpoint, type Page, PageQuery, Roles } from '@assay/platform';
+import { Controller, Get, Param, Query } from '@nestjs/common';
+import { type HistoryEntryView, HistoryPage } from './history.dto';
+import { HistoryService } from './history.service';
+
+@Controller('api/v1/experiments/:name/history')
+export class HistoryController {
+  constructor(private readonly history: HistoryService) {}
+
+  @Get()
+  @Roles('experimenter')
+  @Endpoint('Who changed what, newest first', HistoryPage)
+  list(
+    @CurrentCaller() caller: Caller,
+    @Param('name') name: string,
+    @Query() query: PageQuery,
+  ): Promise<Page<HistoryEntryView>> {
+    return this.history.list(caller, name, query);
+  }
+}

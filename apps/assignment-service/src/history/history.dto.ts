@@ -1,0 +1,24 @@
+import {
+  AnyField,
+  EnumField,
+  NestedField,
+  PageOf,
+  TextField,
+  TimestampField,
+} from '@assay/platform';
+import { type Action, ACTIONS } from './history-entry.entity';
+
+class ChangeView {
+  @TextField({ maxLength: 300, example: 'variants.control.allocation' }) field!: string;
+  @AnyField() from!: unknown;
+  @AnyField() to!: unknown;
+}
+
+export class HistoryEntryView {
+  @TimestampField() at!: string;
+  @TextField({ description: 'The subject of the token that made the change.' }) actor!: string;
+  @EnumField(ACTIONS) action!: Action;
+  @NestedField(() => ChangeView, { list: {} }) changes!: ChangeView[];
+}
+
+export class HistoryPage extends PageOf(HistoryEntryView) {}

@@ -1,0 +1,4 @@
+import { runService } from '@assay/platform';
+import { assignmentService } from './service';
+
+runService(assignmentService);

@@ -1,0 +1,8 @@
+import { NumberField, PlatformSettings } from '@assay/platform';
+
+const perMinute = { optional: true, integer: true, min: 1 };
+
+export class AssignmentSettings extends PlatformSettings {
+  @NumberField(perMinute) RATE_LIMIT_ASSIGNMENTS_PER_UNIT = 100;
+  @NumberField(perMinute) RATE_LIMIT_ASSIGNMENTS_PER_CALLER = 10_000;
+}
