@@ -1,0 +1,18 @@
+import { messageOf } from '@assay/problem-details';
+import { Command } from 'commander';
+import { configsCommand } from './configs/configs.command';
+import { experimentsCommand } from './experiments/experiments.command';
+import { startCommand } from './start/start.command';
+import { tokenCommand } from './token/token.command';
+
+const program = new Command('assay')
+  .description('The self-hosted back office for teams that ship AI products')
+  .showHelpAfterError('(add --help for usage)');
+
+for (const addCommand of [startCommand, tokenCommand, experimentsCommand, configsCommand])
+  addCommand(program);
+
+program.parseAsync().catch((error: unknown) => {
+  console.error(`assay: ${messageOf(error)}`);
+  process.exit(1);
+});

@@ -1,0 +1,119 @@
+import { unwatchFile, watchFile } from 'node:fs';
+import { join } from 'node:path';
+import { LocalPostgres, ServiceProcess } from '@assay/local-stack';
+import { messageOf } from '@assay/problem-details';
+import {
+  type Installation,
+  SERVICE_NAMES,
+  type ServiceName,
+  SERVICES,
+  setting,
+} from '../installation';
+import { claimDataDir, requireFreePorts } from './claim-ports';
+
+export interface LaunchOptions {
+  watch?: boolean;
+}
+
+/** Runs the services, and whichever of their dependencies the environment does not supply. */
+export class Launcher {
+  /** Rejects when a part ends that was not asked to. */
+  readonly failed: Promise<never>;
+  private fail: (error: Error) => void = () => undefined;
+  private readonly cleanUps: (() => unknown)[] = [];
+  private readonly services = new Map<ServiceName, ServiceProcess>();
+  private stopping = false;
+
+  constructor(
+    private readonly installation: Installation,
+    private readonly options: LaunchOptions,
+  ) {
+    this.failed = new Promise((_resolve, reject) => (this.fail = reject));
+  }
+
+  async start(): Promise<void> {
+    const { installation } = this;
+    const ports = SERVICE_NAMES.map((name) => installation.portOf(name));
+    this.cleanUps.push(await claimDataDir(installation.dataDir, ports));
+    await requireFreePorts(ports);
+
+    const DATABASE_URL = setting('DATABASE_URL') ?? (await this.startPostgres());
+    if (this.stopping) return;
+    const env = {
+      LOG_LEVEL: 'warn',
+      AUTH_DEV_HEADERS: String(process.env.NODE_ENV !== 'production'),
+      ...process.env,
+      HOST: '127.0.0.1',
+      JWT_SECRET: installation.secret,
+      DATABASE_URL,
+    };
+    this.cleanUps.push(() =>
+      Promise.all([...this.services.values()].map((service) => service.stop())),
+    );
+    await Promise.all(
+      SERVICE_NAMES.map((name) =>
+        this.supervise(name, { ...env, PORT: String(installation.portOf(name)) }),
+      ),
+    );
+  }
+
+  /** In the reverse order of starting, so that the services drain before their database goes. */
+  async stop(): Promise<void> {
+    this.stopping = true;
+    for (const cleanUp of this.cleanUps.splice(0).reverse()) await cleanUp();
+  }
+
+  private async startPostgres(): Promise<string> {
+    const port = this.installation.portBase + 5;
+    const folder = join(this.installation.dataDir, 'postgres');
+    const postgres = new LocalPostgres({ folder, port });
+    await postgres.stopLeftover();
+    await requireFreePorts([port]);
+    this.cleanUps.push(() => postgres.stop());
+    await postgres.start();
+    void postgres.exited.then(
+      () =>
+        this.stopping || this.fail(new Error(`PostgreSQL has stopped. Its log is in ${folder}.`)),
+    );
+    return postgres.url;
+  }
+
+  private async supervise(name: ServiceName, env: NodeJS.ProcessEnv): Promise<void> {
+    const entry = join(__dirname, '..', SERVICES[name].app, 'main.js');
+    const spawn = () => {
+      const service = new ServiceProcess({
+        entry,
+        env,
+        onLine: (line) => console.error(`[${name}] ${line}`),
+      });
+      this.services.set(name, service);
+      return service;
+    };
+    const first = spawn();
+    await first.listening.catch((error: unknown) => {
+      throw new Error(`The ${name} service did not start.`, { cause: error });
+    });
+    if (!this.options.watch) {
+      void first.exited.then(
+        () => this.stopping || this.fail(new Error(`The ${name} service has stopped.`)),
+      );
+      return;
+    }
+
+    let reloading = Promise.resolve();
+    const reload = async () => {
+      await this.services.get(name)?.stop();
+      if (!this.stopping)
+        console.log(
+          await spawn().listening.then(
+            () => `Reloaded ${name}.`,
+            (error: unknown) => `${name} did not reload: ${messageOf(error)}`,
+          ),
+        );
+    };
+    watchFile(entry, { interval: 300 }, ({ size }) => {
+      if (size > 0) reloading = reloading.then(reload);
+    });
+    this.cleanUps.push(() => unwatchFile(entry));
+  }
+}

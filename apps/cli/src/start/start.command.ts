@@ -1,0 +1,42 @@
+import type { Command } from 'commander';
+import { loadDemo } from '../demo/load-demo';
+import { Installation } from '../installation';
+import { Launcher, type LaunchOptions } from './launcher';
+import { welcome } from './welcome';
+
+const ENVIRONMENT = `
+Environment:
+  PORT_BASE      services listen on the ports after it, on loopback (default: 3000)
+  DATA_DIR       where the database and the secret are kept (default: ~/.local/share/assay)
+  DATABASE_URL   use this PostgreSQL instead of the embedded one
+Every other setting is passed on to the services.`;
+
+async function start(options: LaunchOptions & { demo: boolean }): Promise<void> {
+  const installation = new Installation();
+  const launcher = new Launcher(installation, options);
+  const interrupted = new Promise((resolve) => {
+    for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, resolve);
+  });
+  const run = async () => {
+    await launcher.start();
+    if (options.demo) await loadDemo(installation);
+    console.log(welcome(installation, options.demo));
+    await launcher.failed;
+  };
+  try {
+    await Promise.race([interrupted, launcher.failed, run()]);
+  } finally {
+    await launcher.stop();
+  }
+  process.exit(0);
+}
+
+export function startCommand(program: Command): void {
+  program
+    .command('start')
+    .description('run all of Assay on this machine, with its own PostgreSQL')
+    .option('--no-demo', 'load no demo data')
+    .option('--watch', 'restart a service when its build changes')
+    .addHelpText('after', ENVIRONMENT)
+    .action(start);
+}

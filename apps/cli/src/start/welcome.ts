@@ -1,0 +1,33 @@
+import { DEMO_TENANT, type Installation, SERVICE_NAMES } from '../installation';
+
+/** What a newcomer sees: where things are, and a request that works when pasted. */
+export function welcome(installation: Installation, hasDemo: boolean): string {
+  const token = installation.token(
+    { subject: 'admin', tenantId: DEMO_TENANT, roles: ['admin'] },
+    7 * 86_400,
+  );
+  const assignment = installation.urlOf('assignment');
+  const request = hasDemo
+    ? [
+        `curl -s ${assignment}/api/v1/assignments \\`,
+        `  -H "Authorization: Bearer $TOKEN" -H 'Content-Type: application/json' \\`,
+        `  -d '{"unit_type":"user","unit_id":"user-123","requested_experiments":["planner_policy_exp"]}'`,
+      ]
+    : [`curl -s ${assignment}/api/v1/experiments -H "Authorization: Bearer $TOKEN"`];
+
+  return [
+    '',
+    'Assay is running. Ctrl-C stops it.',
+    '',
+    ...SERVICE_NAMES.map(
+      (name) => `  ${name.padEnd(14)}${installation.urlOf(name)}  (API reference at /docs)`,
+    ),
+    `  ${'data'.padEnd(14)}${installation.dataDir}`,
+    '',
+    `Paste this into another terminal. The token is an admin's in the tenant "${DEMO_TENANT}"${hasDemo ? ', whose data is synthetic' : ''}.`,
+    '',
+    `TOKEN=${token}`,
+    ...request,
+    '',
+  ].join('\n');
+}

@@ -1,0 +1,42 @@
+import { randomUUID } from 'node:crypto';
+import { compare, load, peakMemoryMb } from './measure';
+import type { Rig, Target } from './rig';
+
+const PATH = '/api/v1/assignments';
+const RETURNING_UNITS = 1000;
+
+const request = (unit: string) => ({
+  unit_type: 'user',
+  unit_id: unit,
+  context: { platform: 'ios' },
+  requested_experiments: ['bench'],
+});
+
+export async function benchAssignments(rig: Rig): Promise<void> {
+  // Both limits count and reconcile as usual, but are out of reach.
+  const service = await rig.service('assignment-service', {
+    RATE_LIMIT_ASSIGNMENTS_PER_UNIT: '20000',
+    RATE_LIMIT_ASSIGNMENTS_PER_CALLER: '10000000',
+  });
+  const config = { policy_version_id: randomUUID(), params: { temperature: 0.7 } };
+  const variants = ['a', 'b'].map((name) => ({ name, allocation: 0.5, config }));
+  await rig.call('POST', `${service.url}/api/v1/experiments`, {
+    name: 'bench',
+    unit_type: 'user',
+    status: 'active',
+    variants,
+  });
+  const answer = await rig.call('POST', service.url + PATH, request('sample'));
+  const bare = await rig.process(__filename, { BENCH_BARE_ROUTE: JSON.stringify(answer) });
+
+  let count = 0;
+  const returning = () => `returning-${count++ % RETURNING_UNITS}`;
+  const run = (target: Target, unit: () => string) => () =>
+    load(rig, target, { path: PATH, connections: 64, body: () => JSON.stringify(request(unit())) });
+  await compare(rig, {
+    'bare Fastify route': run(bare, returning),
+    'repeat assignments': run(service, returning),
+    'first assignments': run(service, randomUUID),
+  });
+  console.log(`Peak memory: ${peakMemoryMb(service)} MB (bare route: ${peakMemoryMb(bare)} MB)`);
+}

@@ -1,0 +1,49 @@
+import { cpus } from 'node:os';
+import { parseArgs } from 'node:util';
+import { messageOf } from '@assay/problem-details';
+import { benchAssignments } from './assignments';
+import { serveBareRoute } from './bare-route';
+import { type Benchmark, Rig } from './rig';
+
+const BENCHMARKS: Record<string, Benchmark> = {
+  assignments: benchAssignments,
+};
+
+async function main(): Promise<void> {
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: {
+      seconds: { type: 'string', default: '2' },
+      rounds: { type: 'string', default: '7' },
+      scale: { type: 'string', default: '1' },
+    },
+  });
+  const options = {
+    seconds: Number(values.seconds),
+    rounds: Number(values.rounds),
+    scale: Number(values.scale),
+  };
+  if (!Object.values(options).every((value) => value > 0))
+    throw new Error('--seconds, --rounds and --scale take numbers above 0');
+  console.log(`${cpus().length} × ${cpus()[0]?.model ?? 'unknown CPU'}, Node ${process.version}`);
+
+  for (const name of positionals.length > 0 ? positionals : Object.keys(BENCHMARKS)) {
+    const benchmark = BENCHMARKS[name];
+    if (!benchmark)
+      throw new Error(
+        `There is no benchmark "${name}". Choose from: ${Object.keys(BENCHMARKS).join(', ')}`,
+      );
+    console.log(`\n${name}`);
+    const rig = await Rig.start(options);
+    try {
+      await benchmark(rig);
+    } finally {
+      await rig.stop();
+    }
+  }
+}
+
+(process.env.BENCH_BARE_ROUTE ? serveBareRoute() : main()).catch((error: unknown) => {
+  console.error(messageOf(error));
+  process.exit(1);
+});

@@ -1,0 +1,102 @@
+import { randomBytes } from 'node:crypto';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { signToken } from '@assay/auth';
+import { freePort, LocalPostgres, ServiceProcess } from '@assay/local-stack';
+import pg from 'pg';
+
+export type Benchmark = (rig: Rig) => Promise<void>;
+
+export interface RigOptions {
+  seconds: number;
+  rounds: number;
+  /** Multiplies the size of the benchmarks that have one. */
+  scale: number;
+}
+
+export interface Target {
+  url: string;
+  pid: number | undefined;
+}
+
+/** A throwaway PostgreSQL with its default, durable settings, and services as real processes. */
+export class Rig {
+  readonly pool: pg.Pool;
+  private readonly secret = randomBytes(24).toString('hex');
+  private readonly cleanUps: (() => Promise<unknown>)[] = [];
+
+  private constructor(
+    readonly options: RigOptions,
+    private readonly folder: string,
+    private readonly postgres: LocalPostgres,
+  ) {
+    this.pool = new pg.Pool({ connectionString: postgres.url });
+  }
+
+  static async start(options: RigOptions): Promise<Rig> {
+    const folder = mkdtempSync(join(tmpdir(), 'assay-bench-'));
+    return new Rig(
+      options,
+      folder,
+      await new LocalPostgres({ folder: join(folder, 'postgres'), port: await freePort() }).start(),
+    );
+  }
+
+  /** An admin's, in the tenant `bench`. */
+  headers(subject = 'bench'): Record<string, string> {
+    const token = signToken(
+      { subject, tenantId: 'bench', roles: ['admin'] },
+      { secret: this.secret, now: new Date(), lifetimeSeconds: 7200 },
+    );
+    return {
+      authorization: `Bearer ${token}`,
+      'x-tenant-id': 'bench',
+      'content-type': 'application/json',
+    };
+  }
+
+  service(name: string, env: Record<string, string> = {}): Promise<Target> {
+    const settings = {
+      DATABASE_URL: this.postgres.url,
+      JWT_SECRET: this.secret,
+      PORT: '0',
+      LOG_LEVEL: 'warn',
+      ...env,
+    };
+    return this.process(join(__dirname, '../apps', name, 'main.js'), settings);
+  }
+
+  async process(entry: string, env: Record<string, string>): Promise<Target> {
+    const child = new ServiceProcess({
+      entry,
+      env,
+      nodeFlags: process.env.BENCH_NODE_FLAGS?.split(' '),
+      onLine: (line) => console.error(line),
+    });
+    this.cleanUps.push(() => child.stop());
+    return { url: await child.listening, pid: child.pid };
+  }
+
+  async call<Answer>(
+    method: string,
+    url: string,
+    body?: unknown,
+    headers: Record<string, string> = {},
+  ): Promise<Answer> {
+    const response = await fetch(url, {
+      method,
+      headers: { ...this.headers(), ...headers },
+      body: JSON.stringify(body),
+    });
+    if (!response.ok) throw new Error(`${method} ${url}: ${await response.text()}`);
+    return (await response.json()) as Answer;
+  }
+
+  async stop(): Promise<void> {
+    for (const cleanUp of this.cleanUps.reverse()) await cleanUp();
+    await this.pool.end();
+    await this.postgres.stop();
+    rmSync(this.folder, { recursive: true, force: true });
+  }
+}
