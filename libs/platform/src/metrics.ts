@@ -1,4 +1,5 @@
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { withDeadline } from './deadline';
 
 /** The service's Prometheus registry. */
 export class Metrics {
@@ -33,7 +34,7 @@ export class Metrics {
       labelNames,
       registers: [this.registry],
       collect: async () => {
-        const samples = await read().catch(() => []);
+        const samples = await withDeadline(read(), 3000).catch(() => []);
         gauge.reset();
         if (labelNames.length === 0) gauge.remove();
         for (const { labels = {}, value } of samples) gauge.set(labels, value);

@@ -29,7 +29,11 @@ export const flatErrors: ErrorFormat = {
       items: {
         type: 'object',
         required: ['field', 'error'],
-        properties: { field: { type: 'string' }, error: { type: 'string' } },
+        properties: {
+          field: { type: 'string' },
+          error: { type: 'string' },
+          message: { type: 'string' },
+        },
       },
     },
     retry_after: { type: 'integer', description: 'Seconds to wait before trying again.' },
@@ -38,7 +42,8 @@ export const flatErrors: ErrorFormat = {
 
 /** The problem in one sentence, with what is wrong with each field. */
 export function describeProblem({ message, options }: Problem): string {
-  const fields = options.details?.map(({ field, error }) => `${field}: ${error}`) ?? [];
+  const fields =
+    options.details?.map((detail) => `${detail.field}: ${detail.message ?? detail.error}`) ?? [];
   return fields.length > 0 ? `${message}: ${fields.join('; ')}` : message;
 }
 

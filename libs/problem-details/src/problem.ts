@@ -2,6 +2,8 @@ export interface FieldError {
   /** A path into the request, such as `variants[1].config`. */
   field: string;
   error: string;
+  /** In words, where `error` is a code. */
+  message?: string;
 }
 
 export interface ProblemOptions {

@@ -1,3 +1,5 @@
+import { kafkaJars } from '@assay/local-stack';
+import { messageOf } from '@assay/problem-details';
 import { startTemporaryPostgres } from './databases';
 
 export const teardowns = ((globalThis as { teardowns?: (() => Promise<void>)[] }).teardowns ??= []);
@@ -7,4 +9,9 @@ export default async function setUp(): Promise<void> {
   const { postgres, remove } = await startTemporaryPostgres();
   teardowns.push(remove);
   process.env.TEST_DATABASE_URL = postgres.url;
+
+  process.env.TEST_KAFKA = await kafkaJars().catch((error: unknown) => {
+    console.warn(`\nThe Kafka suites will be skipped. ${messageOf(error)}`);
+    return '';
+  });
 }

@@ -8,7 +8,7 @@ import {
   UuidField,
 } from '@assay/platform';
 import { SKIP_REASONS, type SkipReason } from './eligibility';
-import { MAX_UNIT_ID_LENGTH, UNIT_TYPES, type UnitType } from './unit';
+import { MAX_UNIT_ID_LENGTH, UNIT_TYPES, type UnitType } from '@assay/events';
 
 export class AssignmentRequest {
   @EnumField(UNIT_TYPES) unit_type!: UnitType;

@@ -1,6 +1,6 @@
 import type { ServedExperiment, ServedVariant } from '../catalog/served-experiment';
 import { isInTraffic, variantBucket } from './bucketing';
-import type { UnitType } from './unit';
+import type { UnitType } from '@assay/events';
 
 export const SKIP_REASONS = [
   'not_found',

@@ -8,7 +8,7 @@ import {
   PrimaryGeneratedColumn,
   type Relation,
 } from 'typeorm';
-import type { UnitType } from '../assignments/unit';
+import type { UnitType } from '@assay/events';
 import type { Status } from './experiment-status';
 
 @Entity('experiments')

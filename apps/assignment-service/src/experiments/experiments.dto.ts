@@ -10,7 +10,7 @@ import {
   TimestampField,
   UuidField,
 } from '@assay/platform';
-import { UNIT_TYPES, type UnitType } from '../assignments/unit';
+import { UNIT_TYPES, type UnitType } from '@assay/events';
 import { type Status, STATUSES } from './experiment-status';
 
 const optional = true;

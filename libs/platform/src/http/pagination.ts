@@ -39,9 +39,12 @@ type KeyCheck = (part: string) => boolean;
 export const anyText: KeyCheck = () => true;
 export const isSerial: KeyCheck = (part) => /^\d{1,18}$/.test(part);
 
+export const cursorAt = (key: string[]): string =>
+  Buffer.from(JSON.stringify(key)).toString('base64url');
+
 /** The sort key of the last row already seen. Each part is checked, since a client can alter it. */
 export function readCursor<Checks extends KeyCheck[]>(
-  { cursor }: PageQuery,
+  { cursor }: { cursor?: string },
   ...checks: Checks
 ): { [Part in keyof Checks]: string } | undefined {
   if (cursor === undefined) return undefined;
@@ -68,6 +71,6 @@ export function toPage<Row, Item>(
   present: (row: Row) => Item,
 ): Page<Item> {
   const last = rows.length > limit ? rows[limit - 1] : undefined;
-  const nextCursor = last ? Buffer.from(JSON.stringify(keyOf(last))).toString('base64url') : null;
+  const nextCursor = last ? cursorAt(keyOf(last)) : null;
   return { data: rows.slice(0, limit).map(present), pagination: { nextCursor, limit } };
 }

@@ -7,8 +7,6 @@ export interface RateRule {
   windowSeconds: number;
   /** Takes the service's own settings class. */
   limit(settings: PlatformSettings): number;
-  /** What a 429 says, if not "Too many requests". */
-  message?: string;
 }
 
 /** Where one key stands under one rule. */
@@ -20,8 +18,8 @@ export interface Quota {
   resetSeconds: number;
 }
 
-/** Sends the `RateLimit-*` headers, which follow the tightest quota, and throws if it is spent. */
-export function enforceQuota(
+/** Sends the `RateLimit-*` headers, which follow the tightest of a request's quotas. */
+export function reportQuota(
   reply: FastifyReply,
   { rule, allowed, limit, remaining, resetSeconds }: Quota,
 ): void {
@@ -34,5 +32,9 @@ export function enforceQuota(
       .header('ratelimit-remaining', remaining)
       .header('ratelimit-reset', resetSeconds);
   }
-  if (!allowed) throw rateLimited(rule.message ?? 'Too many requests', resetSeconds);
+}
+
+export function enforceQuota(reply: FastifyReply, quota: Quota): void {
+  reportQuota(reply, quota);
+  if (!quota.allowed) throw rateLimited('Too many requests', quota.resetSeconds);
 }

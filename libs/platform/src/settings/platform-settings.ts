@@ -12,7 +12,7 @@ export class PlatformSettings {
   @NumberField({ optional, integer: true, min: 0, max: 60_000 }) SHUTDOWN_DELAY_MS = 0;
 
   @UrlField(['postgres', 'postgresql']) DATABASE_URL!: string;
-  @NumberField({ optional, integer: true, min: 2, max: 500 }) DATABASE_POOL_SIZE = 10;
+  @NumberField({ optional, integer: true, min: 5, max: 500 }) DATABASE_POOL_SIZE = 10;
   @BooleanField({ optional }) MIGRATE_ON_START = true;
 
   @TextField({ optional, minLength: 16, maxLength: 4096 }) JWT_SECRET?: string;

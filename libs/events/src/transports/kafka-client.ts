@@ -1,0 +1,44 @@
+// kafkajs is unmaintained. This file sets it up and mends it; only `kafka-*.ts` may import it.
+import { decompress as unzstd } from 'fzstd';
+import { CompressionCodecs, CompressionTypes, Kafka, logLevel, type SASLOptions } from 'kafkajs';
+import snappy from 'kafkajs-snappy';
+import RequestQueue from 'kafkajs/src/network/requestQueue';
+import { decompress as unlz4 } from 'lz4js';
+import type { BusSettings } from '../bus-settings';
+
+const readOnlyCodec = (decompress: (bytes: Uint8Array) => Uint8Array) => () => ({
+  decompress: (bytes: Buffer) => Promise.resolve(Buffer.from(decompress(bytes))),
+});
+
+CompressionCodecs[CompressionTypes.Snappy] = snappy;
+CompressionCodecs[CompressionTypes.LZ4] = readOnlyCodec(unlz4);
+CompressionCodecs[CompressionTypes.ZSTD] = readOnlyCodec(unzstd);
+
+// With nothing pending, kafkajs sets this timer to a negative delay, and so wakes 750 times a second.
+const scheduleCheck = RequestQueue.prototype.scheduleCheckPendingRequests;
+RequestQueue.prototype.scheduleCheckPendingRequests = function () {
+  if (this.pending.length > 0) scheduleCheck.call(this);
+};
+
+export function createKafkaClient(clientId: string, settings: BusSettings): Kafka {
+  const {
+    KAFKA_SASL_MECHANISM: mechanism,
+    KAFKA_SASL_USERNAME: username,
+    KAFKA_SASL_PASSWORD: password,
+  } = settings;
+  return new Kafka({
+    clientId,
+    brokers: settings.KAFKA_BROKERS ?? [],
+    ssl: settings.KAFKA_SSL && {
+      ca: settings.KAFKA_SSL_CA,
+      cert: settings.KAFKA_SSL_CERT,
+      key: settings.KAFKA_SSL_KEY,
+    },
+    sasl: mechanism && ({ mechanism, username, password } as SASLOptions),
+    connectionTimeout: 3000,
+    requestTimeout: 15_000,
+    // Our jobs retry for as long as an outage lasts, and log it once. These only bridge a hiccup.
+    retry: { retries: 2, initialRetryTime: 100 },
+    logLevel: logLevel.NOTHING,
+  });
+}
