@@ -1,6 +1,7 @@
 import { messageOf } from '@assay/problem-details';
 import { Command } from 'commander';
 import { configsCommand } from './configs/configs.command';
+import { eventsCommand } from './events/events.command';
 import { experimentsCommand } from './experiments/experiments.command';
 import { startCommand } from './start/start.command';
 import { tokenCommand } from './token/token.command';
@@ -9,7 +10,13 @@ const program = new Command('assay')
   .description('The self-hosted back office for teams that ship AI products')
   .showHelpAfterError('(add --help for usage)');
 
-for (const addCommand of [startCommand, tokenCommand, experimentsCommand, configsCommand])
+for (const addCommand of [
+  startCommand,
+  tokenCommand,
+  experimentsCommand,
+  configsCommand,
+  eventsCommand,
+])
   addCommand(program);
 
 program.parseAsync().catch((error: unknown) => {

@@ -1,6 +1,6 @@
 import { unwatchFile, watchFile } from 'node:fs';
 import { join } from 'node:path';
-import { LocalPostgres, ServiceProcess } from '@assay/local-stack';
+import { LocalKafka, LocalPostgres, ServiceProcess } from '@assay/local-stack';
 import { messageOf } from '@assay/problem-details';
 import {
   type Installation,
@@ -12,6 +12,7 @@ import {
 import { claimDataDir, requireFreePorts } from './claim-ports';
 
 export interface LaunchOptions {
+  kafka?: boolean;
   watch?: boolean;
 }
 
@@ -19,6 +20,7 @@ export interface LaunchOptions {
 export class Launcher {
   /** Rejects when a part ends that was not asked to. */
   readonly failed: Promise<never>;
+  brokers = setting('KAFKA_BROKERS');
   private fail: (error: Error) => void = () => undefined;
   private readonly cleanUps: (() => unknown)[] = [];
   private readonly services = new Map<ServiceName, ServiceProcess>();
@@ -34,10 +36,12 @@ export class Launcher {
   async start(): Promise<void> {
     const { installation } = this;
     const ports = SERVICE_NAMES.map((name) => installation.portOf(name));
+    if (this.options.kafka) ports.push(this.kafkaPort, this.kafkaPort + 1);
     this.cleanUps.push(await claimDataDir(installation.dataDir, ports));
     await requireFreePorts(ports);
 
     const DATABASE_URL = setting('DATABASE_URL') ?? (await this.startPostgres());
+    if (this.options.kafka) this.brokers = await this.startKafka();
     if (this.stopping) return;
     const env = {
       LOG_LEVEL: 'warn',
@@ -46,6 +50,7 @@ export class Launcher {
       HOST: '127.0.0.1',
       JWT_SECRET: installation.secret,
       DATABASE_URL,
+      KAFKA_BROKERS: this.brokers,
     };
     this.cleanUps.push(() =>
       Promise.all([...this.services.values()].map((service) => service.stop())),
@@ -76,6 +81,22 @@ export class Launcher {
         this.stopping || this.fail(new Error(`PostgreSQL has stopped. Its log is in ${folder}.`)),
     );
     return postgres.url;
+  }
+
+  private get kafkaPort(): number {
+    return this.installation.portBase + 6;
+  }
+
+  /** If it ends, the services carry on: their outboxes hold the events until the next start. */
+  private async startKafka(): Promise<string> {
+    if (this.brokers) throw new Error('Give either --kafka or KAFKA_BROKERS, not both.');
+    const kafka = new LocalKafka({
+      folder: join(this.installation.dataDir, 'kafka'),
+      port: this.kafkaPort,
+    });
+    this.cleanUps.push(() => kafka.stop());
+    console.error('Starting Kafka…');
+    return (await kafka.start()).brokers;
   }
 
   private async supervise(name: ServiceName, env: NodeJS.ProcessEnv): Promise<void> {

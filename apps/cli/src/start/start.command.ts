@@ -9,6 +9,7 @@ Environment:
   PORT_BASE      services listen on the ports after it, on loopback (default: 3000)
   DATA_DIR       where the database and the secret are kept (default: ~/.local/share/assay)
   DATABASE_URL   use this PostgreSQL instead of the embedded one
+  KAFKA_BROKERS  use this Kafka; without it or --kafka, PostgreSQL carries the events
 Every other setting is passed on to the services.`;
 
 async function start(options: LaunchOptions & { demo: boolean }): Promise<void> {
@@ -20,7 +21,7 @@ async function start(options: LaunchOptions & { demo: boolean }): Promise<void> 
   const run = async () => {
     await launcher.start();
     if (options.demo) await loadDemo(installation);
-    console.log(welcome(installation, options.demo));
+    console.log(welcome(installation, options.demo, launcher.brokers));
     await launcher.failed;
   };
   try {
@@ -35,6 +36,7 @@ export function startCommand(program: Command): void {
   program
     .command('start')
     .description('run all of Assay on this machine, with its own PostgreSQL')
+    .option('--kafka', 'also run a Kafka broker (needs Java 17 and Maven)')
     .option('--no-demo', 'load no demo data')
     .option('--watch', 'restart a service when its build changes')
     .addHelpText('after', ENVIRONMENT)

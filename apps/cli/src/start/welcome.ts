@@ -1,7 +1,11 @@
 import { DEMO_TENANT, type Installation, SERVICE_NAMES } from '../installation';
 
 /** What a newcomer sees: where things are, and a request that works when pasted. */
-export function welcome(installation: Installation, hasDemo: boolean): string {
+export function welcome(
+  installation: Installation,
+  hasDemo: boolean,
+  brokers: string | undefined,
+): string {
   const token = installation.token(
     { subject: 'admin', tenantId: DEMO_TENANT, roles: ['admin'] },
     7 * 86_400,
@@ -22,6 +26,7 @@ export function welcome(installation: Installation, hasDemo: boolean): string {
     ...SERVICE_NAMES.map(
       (name) => `  ${name.padEnd(14)}${installation.urlOf(name)}  (API reference at /docs)`,
     ),
+    `  ${'events via'.padEnd(14)}${brokers ? `Kafka at ${brokers}` : 'PostgreSQL'}`,
     `  ${'data'.padEnd(14)}${installation.dataDir}`,
     '',
     `Paste this into another terminal. The token is an admin's in the tenant "${DEMO_TENANT}"${hasDemo ? ', whose data is synthetic' : ''}.`,

@@ -1,0 +1,86 @@
+import { type Envelope, EVENT_ACCEPTED, Outbox, TOPICS, unitKey } from '@assay/events';
+import { MIB, type Trace, WriteBatcher } from '@assay/platform';
+import { Injectable } from '@nestjs/common';
+import { DataSource, type EntityManager } from 'typeorm';
+import type { CheckedEvent } from './check-event';
+
+/** The events of one request or message. */
+export interface Submission {
+  events: CheckedEvent[];
+  trace: Trace;
+}
+
+/**
+ * Positions follow the order of the request. Rows then go in by id, so that batches which share
+ * ids wait for each other in one order and cannot deadlock.
+ */
+const INSERT = `
+  WITH given AS MATERIALIZED (
+    SELECT *, nextval('event_positions') AS position FROM json_to_recordset($1) AS given (
+      tenant_id text, id uuid, event_type text, unit_type text, unit_id text,
+      occurred_at timestamptz, experiment_ids uuid[], document json
+    )
+  )
+  INSERT INTO events (tenant_id, id, position, event_type, unit_type, unit_id, occurred_at, experiment_ids, size, document)
+  SELECT tenant_id, id, position, event_type, unit_type, unit_id, occurred_at, experiment_ids, octet_length(document::text), document
+  FROM given ORDER BY id, tenant_id, position
+  ON CONFLICT DO NOTHING
+  RETURNING id::text || tenant_id AS key`;
+
+const rowOf = ({ document, ...columns }: CheckedEvent) =>
+  `${JSON.stringify(columns).slice(0, -1)},"document":${document}}`;
+
+export function envelopeOf(event: Omit<CheckedEvent, 'experiment_ids'>): Envelope {
+  return {
+    id: event.id,
+    type: EVENT_ACCEPTED,
+    tenantId: event.tenant_id,
+    key: unitKey(event),
+    subject: event.event_type,
+    time: event.occurred_at,
+    data: event.document,
+  };
+}
+
+/** Stores events, each id once, and publishes the new ones in the same transaction. */
+@Injectable()
+export class EventStore {
+  private readonly batcher = new WriteBatcher({
+    write: async (submissions: Submission[]) => {
+      await this.db.transaction((manager) => this.store(manager, submissions));
+      return [];
+    },
+    concurrency: 2,
+    maxWeight: MIB / 2,
+    weigh: ({ events }) => events.reduce((size, { document }) => size + document.length, 0),
+    deadlineMs: 8000,
+  });
+
+  constructor(
+    private readonly db: DataSource,
+    private readonly outbox: Outbox,
+  ) {}
+
+  /** Resolves once committed, in a transaction that concurrent requests share. */
+  async commit(submission: Submission): Promise<void> {
+    if (submission.events.length > 0) await this.batcher.add(submission);
+  }
+
+  async store(manager: EntityManager, submissions: Submission[]): Promise<void> {
+    const rows = submissions.flatMap(({ events }) => events.map(rowOf));
+    if (rows.length === 0) return;
+    const inserted = new Set(
+      (await manager.query<{ key: string }[]>(INSERT, [`[${rows.join()}]`])).map(({ key }) => key),
+    );
+    await this.outbox.add(
+      manager,
+      submissions.map(({ events, trace }) => ({
+        topic: TOPICS.events,
+        trace,
+        envelopes: events
+          .filter(({ id, tenant_id }) => inserted.delete(id + tenant_id))
+          .map(envelopeOf),
+      })),
+    );
+  }
+}

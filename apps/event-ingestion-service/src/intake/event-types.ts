@@ -1,0 +1,19 @@
+export const STANDARD_EVENT_TYPES = [
+  'plan_generated',
+  'plan_accepted',
+  'plan_rejected',
+  'meal_swapped',
+  'edit_applied',
+  'validator_intervention',
+  'conversation_started',
+  'message_sent',
+  'flow_completed',
+  'user_dropped_off',
+];
+
+export const isEventType = (type: string): boolean =>
+  STANDARD_EVENT_TYPES.includes(type) || /^custom\.\P{Cc}{1,193}$/u.test(type);
+
+/** Other services act on these, so a plain producer could otherwise complete someone's training. */
+export const isReservedType = (type: string): boolean =>
+  type.startsWith('custom.course_') || type === 'custom.answer_reviewed';

@@ -1,0 +1,68 @@
+// These describe the API. The checking is `checkEvent`'s.
+import { MAX_UNIT_ID_LENGTH, UNIT_TYPES, type UnitType } from '@assay/events';
+import {
+  EnumField,
+  NestedField,
+  NumberField,
+  ObjectField,
+  TextField,
+  TimestampField,
+  UuidField,
+} from '@assay/platform';
+import { MAX_EXPERIMENTS } from './event-fields';
+import { STANDARD_EVENT_TYPES } from './event-types';
+
+export const MAX_BATCH_EVENTS = 1000;
+const maybe = { optional: true, nullable: true };
+
+class ExperimentReference {
+  @UuidField() experiment_id!: string;
+  @UuidField() variant_id!: string;
+}
+
+export class EventFields {
+  @TextField({
+    description: `\`custom.\` and a name, or one of: ${STANDARD_EVENT_TYPES.join(', ')}.`,
+    example: 'plan_accepted',
+  })
+  event_type!: string;
+  @EnumField(UNIT_TYPES) unit_type!: UnitType;
+  @TextField({ maxLength: MAX_UNIT_ID_LENGTH, example: 'user-123' }) unit_id!: string;
+  @TimestampField() timestamp!: string;
+  @NestedField(() => ExperimentReference, { ...maybe, list: { max: MAX_EXPERIMENTS } })
+  experiments?: ExperimentReference[] | null;
+  @ObjectField(maybe) context?: object | null;
+  @ObjectField({ ...maybe, description: 'Finite numbers.' }) metrics?: object | null;
+  @ObjectField(maybe) payload?: object | null;
+}
+
+export class NewEvent extends EventFields {
+  @UuidField({ ...maybe, description: 'Makes a retry harmless: an id is stored once.' }) event_id?:
+    string | null;
+}
+
+export class EventBatch {
+  @NestedField(() => NewEvent, { list: { max: MAX_BATCH_EVENTS } }) events!: NewEvent[];
+}
+
+export class EventReceipt {
+  @UuidField() event_id!: string;
+  @EnumField(['accepted']) status!: 'accepted';
+}
+
+class BatchError {
+  @NumberField({ integer: true }) index!: number;
+  @TextField({
+    description: '`missing_<field>`, `invalid_<field>`, `payload_too_large` or `rate_limited`.',
+  })
+  error!: string;
+  @TextField({ maxLength: 1000 }) message!: string;
+}
+
+export class BatchReceipt {
+  @NumberField({ integer: true }) accepted!: number;
+  @NumberField({ integer: true }) rejected!: number;
+  @UuidField({ list: {}, description: 'Of the accepted events, in their order.' })
+  event_ids!: string[];
+  @NestedField(() => BatchError, { optional: true, list: {} }) errors?: BatchError[];
+}

@@ -1,0 +1,118 @@
+import type { Caller } from '@assay/auth';
+import { unitKey } from '@assay/events';
+import {
+  Clock,
+  invalidBody,
+  type Quota,
+  RateLimiter,
+  type RateRule,
+  type Trace,
+} from '@assay/platform';
+import { forbidden, invalid, type Problem, rateLimited, tooLarge } from '@assay/problem-details';
+import { Injectable } from '@nestjs/common';
+import type { IngestionSettings } from '../settings';
+import { checkEvent, refusal, senderOf, TOO_LARGE, type Verdict } from './check-event';
+import { EventStore } from './event-store';
+import { isObject, parseExactly } from './exact-json';
+import { type BatchReceipt, type EventReceipt, MAX_BATCH_EVENTS } from './intake.dto';
+
+const TOO_MANY = 'Too many events from this unit';
+
+const PER_UNIT: RateRule = {
+  name: 'unit',
+  windowSeconds: 60,
+  limit: (settings: IngestionSettings) => settings.RATE_LIMIT_EVENTS_PER_UNIT,
+};
+
+/** An HTTP request that brings events. */
+export interface Arrival {
+  caller: Caller;
+  trace: Trace;
+  /** Told where the most limited of the request's units stands. */
+  onQuota(quota: Quota): void;
+}
+
+/** The array under `field` of a batch's body. */
+export function readBatch(text: string | undefined, field: string): unknown[] {
+  const body = parseExactly(text ?? '{}');
+  const items = isObject(body) ? body[field] : undefined;
+  if (!Array.isArray(items))
+    throw invalidBody([{ field, error: items == null ? 'required' : 'must be an array' }]);
+  return items;
+}
+
+function problemOf(
+  { faults, forbidden: isForbidden }: Verdict & { faults: object },
+  quota: Quota | undefined,
+): Problem {
+  const [{ code, message }] = faults;
+  if (isForbidden) return forbidden(message);
+  if (code === 'payload_too_large') return tooLarge(TOO_LARGE);
+  if (quota) return rateLimited(message, quota.resetSeconds);
+  return invalid(
+    'Invalid event',
+    faults.map((fault) =>
+      fault.code.startsWith('missing_')
+        ? { field: fault.field, error: 'required' }
+        : { field: fault.field, error: fault.code, message: fault.message },
+    ),
+  );
+}
+
+@Injectable()
+export class IntakeService {
+  constructor(
+    private readonly store: EventStore,
+    private readonly limiter: RateLimiter,
+    private readonly clock: Clock,
+  ) {}
+
+  async logOne(arrival: Arrival, text: string | undefined): Promise<EventReceipt> {
+    let quota: Quota | undefined;
+    const onQuota = (taken: Quota) => arrival.onQuota((quota = taken));
+    const [verdict] = (await this.accept({ ...arrival, onQuota }, [
+      parseExactly(text ?? '{}'),
+    ])) as [Verdict];
+    if (verdict.faults) throw problemOf(verdict, quota);
+    return { event_id: verdict.event.id, status: 'accepted' };
+  }
+
+  async logBatch(arrival: Arrival, text: string | undefined): Promise<BatchReceipt> {
+    const events = readBatch(text, 'events');
+    if (events.length > MAX_BATCH_EVENTS)
+      throw tooLarge(
+        `A batch may hold ${MAX_BATCH_EVENTS} events, and this one holds ${events.length}`,
+      );
+    const verdicts = await this.accept(arrival, events);
+    const event_ids = verdicts.flatMap(({ event }) => event?.id ?? []);
+    const errors = verdicts.flatMap(({ faults }, index) =>
+      faults ? { index, error: faults[0].code, message: faults[0].message } : [],
+    );
+    return {
+      accepted: event_ids.length,
+      rejected: errors.length,
+      event_ids,
+      ...(errors.length > 0 && { errors }),
+    };
+  }
+
+  /** Checks and limits each event, and commits the good ones together. */
+  async accept(arrival: Arrival, events: unknown[]): Promise<Verdict[]> {
+    const sender = senderOf(arrival.caller);
+    const receivedAt = this.clock.now().toISOString();
+    let tightest: Quota | undefined;
+    const verdicts = events.map((given) => {
+      const verdict = checkEvent(given, sender, receivedAt);
+      if (verdict.faults) return verdict;
+      const quota = this.limiter.take(PER_UNIT, `${sender.tenantId}\n${unitKey(verdict.event)}`);
+      if (!tightest || quota.remaining < tightest.remaining) tightest = quota;
+      return quota.allowed ? verdict : refusal('rate_limited', 'unit_id', TOO_MANY);
+    });
+    if (tightest) arrival.onQuota(tightest);
+    await this.store.commit({
+      events: verdicts.flatMap(({ event }) => event ?? []),
+      trace: arrival.trace,
+    });
+    return verdicts;
+  }
+}

@@ -1,0 +1,4 @@
+import { runService } from '@assay/platform';
+import { ingestionService } from './service';
+
+runService(ingestionService);

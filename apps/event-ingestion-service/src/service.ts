@@ -1,0 +1,21 @@
+import { busMigrations } from '@assay/events';
+import type { ServiceDefinition } from '@assay/platform';
+import { flatErrors } from '@assay/problem-details';
+import { AppModule } from './app.module';
+import { Events1766000002000 } from './migrations/1766000002000-events';
+import { IngestionSettings } from './settings';
+
+export const ingestionService: ServiceDefinition = {
+  name: 'event-ingestion-service',
+  description: 'Records what happened, and publishes it to the other services.',
+  basePath: '/api/v1',
+  defaultPort: 3002,
+  module: AppModule,
+  settings: IngestionSettings,
+  errors: flatErrors,
+  database: {
+    schema: 'ingestion',
+    entities: [],
+    migrations: [...busMigrations, Events1766000002000],
+  },
+};
