@@ -1,3 +1,3 @@
-export { isJsonObject, isUuid, jsonTypeOf, type JsonObject } from './json';
+export { isJsonObject, isUuid, jsonTypeOf, nestsDeeperThan, type JsonObject } from './json';
 export { validateVariantConfig } from './validate';
 export * from './variant-config';

@@ -1,0 +1,104 @@
+import { evalCondition } from '@growthbook/growthbook';
+import fc from 'fast-check';
+import { compileCondition, conditionErrors } from './condition';
+
+const matches = (expected, a) => compileCondition({ a: expected })({ a });
+
+it.each([
+  ['1.0.0-2345', '$vgt', '1.0.0-1234'],
+  ['1.10.0', '$vgt', '1.9.0'],
+  ['1.2', '$veq', '1.2.0'],
+  ['v2+build.5', '$veq', '2.0.0'],
+  ['1.0.0', '$vgt', '1.0.0-rc.1'],
+  ['1.0.0-rc.10', '$vgt', '1.0.0-rc.9'],
+  ['1.0.0-alpha', '$vlt', '1.0.0-alpha.1'],
+  ['1.0.0-7', '$vlt', '1.0.0-alpha'],
+  ['1.0.100000', '$vgt', '1.0.99999'],
+  ['1.0.0.1', '$vgte', '1.0.0'],
+])('version %s is %s %s', (version, operator, other) => {
+  expect(matches({ [operator]: other }, version)).toBe(true);
+  expect(matches({ $not: { [operator]: other } }, version)).toBe(false);
+});
+
+it.each([undefined, null, '', 'latest', ['1.0.0']])('%j matches no version comparison', (value) => {
+  for (const operator of ['$veq', '$vne', '$vlt', '$vlte', '$vgt', '$vgte'])
+    expect(matches({ [operator]: '1.0.0' }, value)).toBe(false);
+});
+
+it('matches no ordering comparison on a missing attribute', () => {
+  for (const operator of ['$lt', '$lte', '$gt', '$gte']) {
+    for (const bound of [-1, 0, 1, 'a'])
+      expect(matches({ [operator]: bound }, undefined)).toBe(false);
+  }
+  expect(compileCondition({ constructor: { $exists: true } })({})).toBe(false);
+});
+
+it('cannot be stalled by a pattern, however it is nested', () => {
+  const [evil, text] = [{ $regex: '^(a+)+$' }, `${'a'.repeat(5000)}!`];
+  expect([
+    matches(evil, text),
+    matches({ $elemMatch: evil }, [text]),
+    matches({ $all: [evil] }, [text]),
+    matches(evil, 'aaa'),
+  ]).toEqual([false, false, false, true]);
+});
+
+it.each([
+  [[], 'must be an object'],
+  [{ $or: {} }, '$or must be an array of conditions'],
+  [{ $where: 'x' }, '$where is not one of $and, $or, $nor and $not'],
+  [{ $and: [{ a: { $equals: 1 } }] }, '$and[0].a.$equals is not a known operator'],
+  [{ a: { $gt: 1, b: 2 } }, 'a.b is not a known operator'],
+  [{ a: { $in: 'ios' } }, 'a.$in must be an array of plain values'],
+  [{ a: { $vgt: 1.1 } }, 'a.$vgt must be a version in a string, such as "1.2.0"'],
+  [{ a: { $regex: '(?=x)' } }, expect.stringContaining('a.$regex must be an RE2 pattern')],
+  [
+    JSON.parse(`${'{"$not":'.repeat(30)}{}${'}'.repeat(30)}`),
+    'must not be nested more than 20 levels deep',
+  ],
+])(
+  'says what is wrong with an invalid condition (%#), which matches nothing',
+  (condition, error) => {
+    expect(conditionErrors(condition)).toEqual([error]);
+    expect(compileCondition(condition)({ a: 1 })).toBe(false);
+  },
+);
+
+it('agrees with GrowthBook on everything that it does not mend', () => {
+  const scalar = fc.constantFrom(0, 1, 2, 'x', 'X', 'xy', true, null);
+  const operator = (names, operand) =>
+    fc.tuple(fc.constantFrom(...names), operand).map(([name, value]) => ({ [name]: value }));
+  const few = (item) => fc.array(item, { maxLength: 3 });
+  const { condition } = fc.letrec((tie) => ({
+    operators: fc.oneof(
+      { maxDepth: 2 },
+      operator(['$eq', '$ne'], scalar),
+      operator(['$lt', '$gte'], fc.constantFrom(1, 'x')),
+      operator(['$in', '$nin', '$ini', '$all', '$alli'], few(scalar)),
+      operator(['$exists'], fc.boolean()),
+      operator(['$regex', '$regexi'], fc.constantFrom('^x', 'y$')),
+      operator(['$not', '$size', '$elemMatch'], tie('operators')),
+    ),
+    condition: fc.oneof(
+      { maxDepth: 3 },
+      fc.dictionary(
+        fc.constantFrom('a', 'b', 'b.c'),
+        fc.oneof(scalar, few(scalar), tie('operators')),
+        { maxKeys: 2, noNullPrototype: true },
+      ),
+      operator(['$and', '$or', '$nor'], few(tie('condition'))),
+      operator(['$not'], tie('condition')),
+    ),
+  }));
+  const value = fc.oneof(scalar, few(scalar), fc.record({ c: scalar }));
+  fc.assert(
+    fc.property(
+      condition,
+      fc.record({ a: value, b: value }, { requiredKeys: [] }),
+      (given, attributes) => {
+        expect(compileCondition(given)(attributes)).toBe(evalCondition(attributes, given));
+      },
+    ),
+    { seed: 1, numRuns: 3000 },
+  );
+});

@@ -1,0 +1,1 @@
+export { compileCondition, type Condition, conditionErrors } from './condition';
