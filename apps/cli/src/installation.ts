@@ -7,6 +7,8 @@ import { defaultDataDir } from '@assay/local-stack';
 export const SERVICES = {
   assignment: { app: 'assignment-service', offset: 1 },
   ingestion: { app: 'event-ingestion-service', offset: 2 },
+  compliance: { app: 'compliance-assignment-service', offset: 3 },
+  'ground-truth': { app: 'ground-truth-service', offset: 4 },
 } as const;
 export type ServiceName = keyof typeof SERVICES;
 export const SERVICE_NAMES = Object.keys(SERVICES) as ServiceName[];

@@ -1,6 +1,8 @@
 import { Api } from '../api';
 import { DEMO_TENANT, type Installation, type ServiceName } from '../installation';
+import { loadDemoDatasets } from './demo-datasets';
 import { loadDemoExperiments } from './demo-experiments';
+import { loadDemoHospital } from './demo-hospital';
 
 /** Fills the demo tenant through the services' own APIs. A second run adds nothing. */
 export async function loadDemo(installation: Installation): Promise<void> {
@@ -14,5 +16,10 @@ export async function loadDemo(installation: Installation): Promise<void> {
       'x-tenant-id': DEMO_TENANT,
     });
 
-  await loadDemoExperiments(api('assignment'));
+  // Datasets before traffic, so that their capture rules see the demo's conversations.
+  await Promise.all([
+    loadDemoExperiments(api('assignment')),
+    loadDemoHospital(api('compliance')),
+    loadDemoDatasets(api('ground-truth')),
+  ]);
 }

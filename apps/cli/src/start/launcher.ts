@@ -46,6 +46,7 @@ export class Launcher {
     const env = {
       LOG_LEVEL: 'warn',
       AUTH_DEV_HEADERS: String(process.env.NODE_ENV !== 'production'),
+      COMPLIANCE_URL: installation.urlOf('compliance'),
       ...process.env,
       HOST: '127.0.0.1',
       JWT_SECRET: installation.secret,

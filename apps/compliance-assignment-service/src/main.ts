@@ -1,0 +1,4 @@
+import { runService } from '@assay/platform';
+import { complianceService } from './service';
+
+runService(complianceService);

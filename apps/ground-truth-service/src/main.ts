@@ -1,0 +1,4 @@
+import { runService } from '@assay/platform';
+import { groundTruthService } from './service';
+
+runService(groundTruthService);
