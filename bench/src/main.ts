@@ -3,10 +3,12 @@ import { parseArgs } from 'node:util';
 import { messageOf } from '@assay/problem-details';
 import { benchAssignments } from './assignments';
 import { serveBareRoute } from './bare-route';
+import { benchIngestion } from './ingestion';
 import { type Benchmark, Rig } from './rig';
 
 const BENCHMARKS: Record<string, Benchmark> = {
   assignments: benchAssignments,
+  ingestion: benchIngestion,
 };
 
 async function main(): Promise<void> {

@@ -3,7 +3,15 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { signToken } from '@assay/auth';
-import { freePort, LocalPostgres, ServiceProcess } from '@assay/local-stack';
+import {
+  freePort,
+  kafkaJars,
+  LocalKafka,
+  LocalPostgres,
+  ServiceProcess,
+  waitUntil,
+} from '@assay/local-stack';
+import { messageOf } from '@assay/problem-details';
 import pg from 'pg';
 
 export type Benchmark = (rig: Rig) => Promise<void>;
@@ -91,6 +99,27 @@ export class Rig {
     });
     if (!response.ok) throw new Error(`${method} ${url}: ${await response.text()}`);
     return (await response.json()) as Answer;
+  }
+
+  /** The settings for a real broker, or for the PostgreSQL transport where none can run. */
+  async transport(): Promise<Record<string, string>> {
+    const obstacle = await kafkaJars().then(() => undefined, messageOf);
+    console.log(obstacle ? `Events go over PostgreSQL. ${obstacle}` : 'Events go over Kafka.');
+    if (obstacle) return {};
+    const kafka = await new LocalKafka({
+      folder: join(this.folder, 'kafka'),
+      port: await freePort(2),
+    }).start();
+    this.cleanUps.push(() => kafka.stop('SIGKILL'));
+    return { KAFKA_BROKERS: kafka.brokers };
+  }
+
+  /** How long it takes for an SQL condition to hold. */
+  async secondsUntil(condition: string): Promise<number> {
+    const started = performance.now();
+    const holds = async () => (await this.pool.query(`SELECT WHERE ${condition}`)).rowCount === 1;
+    if (!(await waitUntil(holds, 600_000))) throw new Error(`Gave up waiting for ${condition}`);
+    return (performance.now() - started) / 1000;
   }
 
   async stop(): Promise<void> {

@@ -1,0 +1,76 @@
+import { v7 as timeOrderedUuid } from 'uuid';
+import { compare, load, peakMemoryMb, type Sample } from './measure';
+import type { Rig, Target } from './rig';
+import { EXPERIMENT_ID, sampleBatch } from './sample-events';
+
+const BATCH = 100;
+const CONNECTIONS = 4;
+
+const RAW_INSERT = `
+  INSERT INTO raw_events (tenant_id, id, position, event_type, unit_type, unit_id, occurred_at, experiment_ids, size, document)
+  SELECT 'bench', id, nextval('raw_positions'), event_type, unit_type, unit_id, occurred_at, experiment_ids, octet_length(document::text), document
+  FROM json_to_recordset($1) AS given (id uuid, event_type text, unit_type text, unit_id text, occurred_at timestamptz, experiment_ids uuid[], document json)`;
+
+/** The same rows into a copy of the same table, with no HTTP, checks, outbox or broker. */
+async function rawInserts(rig: Rig): Promise<Sample> {
+  const started = performance.now();
+  let rows = 0;
+  const insert = async () => {
+    while (performance.now() - started < rig.options.seconds * 1000) {
+      const batch = sampleBatch(BATCH).map((event) => {
+        const { event_type, unit_type, unit_id, timestamp } = event;
+        const id = timeOrderedUuid();
+        const document = { event_id: id, ...event, received_at: timestamp, sent_by: 'bench' };
+        return {
+          id,
+          event_type,
+          unit_type,
+          unit_id,
+          occurred_at: timestamp,
+          experiment_ids: [EXPERIMENT_ID],
+          document,
+        };
+      });
+      await rig.pool.query(RAW_INSERT, [JSON.stringify(batch)]);
+      rows += BATCH;
+    }
+  };
+  await Promise.all(Array.from({ length: CONNECTIONS }, insert));
+  return { perSecond: (rows * 1000) / (performance.now() - started) };
+}
+
+/** Events a second, counting the time until the relay has published the last of them. */
+export async function ingest(rig: Rig, service: Target, size: number): Promise<Sample> {
+  const sample = await load(
+    rig,
+    service,
+    size === 1
+      ? { path: '/api/v1/events', connections: 64, body: () => JSON.stringify(sampleBatch(1)[0]) }
+      : {
+          path: '/api/v1/events/batch',
+          connections: CONNECTIONS,
+          body: () => JSON.stringify({ events: sampleBatch(size) }),
+        },
+  );
+  const draining = await rig.secondsUntil('NOT EXISTS (SELECT FROM ingestion.outbox)');
+  return {
+    ...sample,
+    perSecond: (sample.perSecond * size * rig.options.seconds) / (rig.options.seconds + draining),
+  };
+}
+
+export async function benchIngestion(rig: Rig): Promise<void> {
+  const service = await rig.service('event-ingestion-service', await rig.transport());
+  await rig.pool.query(
+    'CREATE TABLE raw_events (LIKE ingestion.events INCLUDING ALL); CREATE SEQUENCE raw_positions',
+  );
+
+  const memory: number[] = [];
+  await compare(rig, {
+    'raw inserts of 100 rows': () => rawInserts(rig),
+    'batches of 100 events': () =>
+      ingest(rig, service, BATCH).finally(() => memory.push(peakMemoryMb(service))),
+    'single events': () => ingest(rig, service, 1),
+  });
+  console.log(`Peak memory after each round: ${memory.join(', ')} MB`);
+}

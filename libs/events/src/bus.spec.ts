@@ -1,0 +1,230 @@
+// One suite for both transports, through a small service that writes down what it consumes.
+import { randomUUID } from 'node:crypto';
+import { MIB } from '@assay/platform';
+import { flatErrors, unavailable } from '@assay/problem-details';
+import {
+  createDatabase,
+  describeWithKafka,
+  eventually,
+  TestService,
+  useKafka,
+} from '@assay/testing';
+import { Module } from '@nestjs/common';
+import { DataSource } from 'typeorm';
+import { busMigrations, BusModule, BusSettings, Consumers, Outbox } from '.';
+import { Transport } from './transports/transport';
+
+class Notes1766000009000 {
+  up = (db) => db.query('CREATE TABLE notes (n serial, consumer text, note jsonb)');
+}
+
+const running = [];
+afterEach(() => Promise.all(running.splice(0).map((service) => service.stop())));
+
+/** A topic and a database of its own. `fault` may throw, after the batch has been written. */
+async function setUp(baseEnv) {
+  const topic = `test.${randomUUID()}`;
+  const DATABASE_URL = await createDatabase();
+  const rig = { topic, fault: () => undefined };
+
+  rig.start = async ({ consumer = 'first', env = baseEnv } = {}) => {
+    @Module({ imports: [BusModule.under('/v1', [])] })
+    class NotesModule {
+      constructor(consumers: Consumers) {
+        const handle = async (manager, messages) => {
+          const notes = messages.map(({ value }) => JSON.parse(value));
+          await manager.query(
+            'INSERT INTO notes (consumer, note) SELECT $1, jsonb_array_elements($2)',
+            [consumer, JSON.stringify(notes)],
+          );
+          notes.forEach(rig.fault);
+        };
+        if (consumer)
+          consumers.subscribe({ name: `${topic}.${consumer}`, topics: [topic], handle });
+      }
+    }
+    const database = {
+      schema: 'notes',
+      entities: [],
+      migrations: [...busMigrations, Notes1766000009000],
+    };
+    const definition = {
+      name: 'notes',
+      basePath: '/v1',
+      module: NotesModule,
+      settings: BusSettings,
+      errors: flatErrors,
+      database,
+    };
+    rig.service = new TestService(definition, {
+      env: { DATABASE_URL, KAFKA_PARTITIONS: '3', ...env },
+      liveJobs: true,
+    });
+    running.push(rig.service);
+    return rig.service.start();
+  };
+
+  rig.envelope = (note, { id = randomUUID(), key = 'k' } = {}) => ({
+    id,
+    type: 'note',
+    tenantId: 'ours',
+    key,
+    time: '2026-01-01T00:00:00Z',
+    data: JSON.stringify(note),
+  });
+  rig.publish = (envelopes, beforeCommit = () => undefined, { app } = rig.service) =>
+    app.get(DataSource).transaction(async (manager) => {
+      await app.get(Outbox).add(manager, { topic, envelopes });
+      await beforeCommit();
+    });
+  rig.send = (...notes) => rig.publish(notes.map((note) => rig.envelope(note)));
+  rig.notes = async (consumer = 'first') =>
+    (
+      await rig.service.sql('SELECT note FROM notes WHERE consumer = $1 ORDER BY n', [consumer])
+    ).map(({ note }) => note);
+  rig.expectNotes = (notes, consumer) =>
+    eventually(async () => expect(await rig.notes(consumer)).toEqual(notes));
+  rig.expectMetric = (pattern) =>
+    eventually(() => rig.service.anonymous.get('/metrics').expect(pattern));
+  rig.admin = () => rig.service.as('admin', { tenant: 'ours' });
+  return rig;
+}
+
+function describeTransport(env) {
+  it('keeps the order of each key, with two replicas relaying and consuming', async () => {
+    const rig = await setUp(env());
+    const replicas = [await rig.start(), await rig.start()];
+    const keys = [...'abcdef'];
+    await Promise.all(
+      keys.map(async (key) => {
+        for (let step = 0; step < 20; step++)
+          await rig.publish([rig.envelope([key, step], { key })], undefined, replicas[step % 2]);
+      }),
+    );
+    await eventually(async () => expect(await rig.notes()).toHaveLength(120));
+    const notes = await rig.notes();
+    for (const key of keys)
+      expect(notes.filter(([own]) => own === key).map(([, step]) => step)).toEqual([
+        ...Array(20).keys(),
+      ]);
+  });
+
+  it('publishes what commits, however late, and nothing that rolls back', async () => {
+    const rig = await setUp(env());
+    await rig.start();
+    await expect(
+      rig.publish([rig.envelope('rolled back')], () => Promise.reject(new Error('no'))),
+    ).rejects.toThrow('no');
+    await rig.publish([rig.envelope('slow')], async () => {
+      await rig.send('overtakes');
+      await rig.expectNotes(['overtakes']);
+    });
+    await rig.expectNotes(['overtakes', 'slow']);
+    await rig.expectMetric(/^assay_outbox_depth 0$/m);
+  });
+
+  it('takes effect once for each id and consumer, and starts a new consumer at the beginning', async () => {
+    const rig = await setUp(env());
+    await rig.start();
+    const repeated = rig.envelope('repeated');
+    await rig.publish([repeated, repeated]);
+    await rig.publish([repeated, rig.envelope('last')]);
+    await rig.expectNotes(['repeated', 'last']);
+    await rig.start({ consumer: 'second' });
+    await rig.expectNotes(['repeated', 'last'], 'second');
+  });
+
+  it('sets aside the one message that fails, and replays it', async () => {
+    const rig = await setUp(env());
+    rig.fault = (note) => {
+      if (note === 'poison') throw new Error('cannot digest');
+    };
+    await rig.start();
+    await rig.send('a', 'poison', 'b', 'c');
+    await rig.expectNotes(['a', 'b', 'c']);
+    await rig.expectMetric(/^assay_dead_letters\{.*\} 1$/m);
+    const { data } = (await rig.admin().get('/v1/dead-letters')).body;
+    expect(data).toMatchObject([{ reason: 'cannot digest', body: '"poison"', topic: rig.topic }]);
+
+    rig.fault = () => undefined;
+    await rig.admin().post(`/v1/dead-letters/${data[0].id}/replay`).expect(200);
+    expect(await rig.notes()).toEqual(['a', 'b', 'c', 'poison']);
+  });
+
+  it('retries through an outage, showing its lag, and sets nothing aside', async () => {
+    const rig = await setUp(env());
+    rig.fault = jest.fn(() => {
+      throw unavailable('down');
+    });
+    await rig.start();
+    await rig.send('a', 'b');
+    await eventually(() => expect(rig.fault.mock.calls.length).toBeGreaterThan(1));
+    await rig.expectMetric(/^assay_consumer_lag\{.*\} 2$/m);
+
+    rig.fault = () => undefined;
+    await rig.expectNotes(['a', 'b']);
+    await rig.expectMetric(/^assay_consumer_lag\{.*\} 0$/m);
+    await rig.expectMetric(/^assay_dead_letters\{.*\} 0$/m);
+  });
+
+  it('carries several messages of 1 MiB at once', async () => {
+    const rig = await setUp(env());
+    await rig.start();
+    await rig.send(...['x', 'y', 'z'].map((letter) => letter.repeat(MIB)), 'small');
+    await eventually(async () =>
+      expect((await rig.notes()).map((note) => note.length)).toEqual([MIB, MIB, MIB, 5]),
+    );
+  });
+
+  it('keeps a message without a tenant for the operator', async () => {
+    const rig = await setUp(env());
+    await rig.start();
+    await rig.service.app
+      .get(Transport)
+      .publish(rig.topic, [{ key: 'k', headers: { odd: '\0' }, value: '"stray"' }]);
+    await eventually(() =>
+      rig.service
+        .as('admin', { tenant: '_unknown' })
+        .get('/v1/dead-letters')
+        .expect(/missing_tenant_id.*stray/),
+    );
+  });
+}
+
+describe('on PostgreSQL, the bus', () => {
+  describeTransport(() => ({}));
+
+  it('drops a batch after a week, once every known consumer has read it', async () => {
+    const rig = await setUp({});
+    const consumer = await rig.start();
+    await rig.send('read');
+    await rig.expectNotes(['read']);
+    await consumer.stop();
+    const publisher = await rig.start({ consumer: null });
+    await rig.send('unread');
+    await rig.expectMetric(/^assay_outbox_depth 0$/m);
+
+    publisher.clock.advance({ days: 8 });
+    await publisher.runJobs();
+    expect(await publisher.sql('SELECT messages FROM bus.batches')).toEqual([
+      { messages: expect.stringContaining('unread') },
+    ]);
+  });
+});
+
+describeWithKafka('on Kafka, the bus', () => {
+  const kafka = useKafka();
+  describeTransport(() => ({ KAFKA_BROKERS: kafka().brokers }));
+
+  it('first delivers what the PostgreSQL queue still holds', async () => {
+    const rig = await setUp({ KAFKA_BROKERS: kafka().brokers });
+    const before = await rig.start({ consumer: null, env: {} });
+    await rig.send('queued');
+    await rig.expectMetric(/^assay_outbox_depth 0$/m);
+    await before.stop();
+
+    await rig.start();
+    await rig.send('brokered');
+    await rig.expectNotes(['queued', 'brokered']);
+  });
+});
