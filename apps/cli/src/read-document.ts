@@ -1,21 +1,12 @@
-import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
+import { decodeText } from '@assay/files';
 import { messageOf } from '@assay/problem-details';
-import iconv from 'iconv-lite';
 import { parseAllDocuments } from 'yaml';
-
-function encodingOf(bytes: Buffer): string {
-  const [first, second] = bytes;
-  if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le';
-  if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be';
-  return isUtf8(bytes) ? 'utf-8' : 'windows-1252';
-}
 
 /** The text of a file, or of standard input for `-`, however an editor saved it. */
 export function readText(file: string): string {
-  let bytes;
   try {
-    bytes = readFileSync(file === '-' ? 0 : file);
+    return decodeText(readFileSync(file === '-' ? 0 : file)).replace(/\r\n?/g, '\n');
   } catch (error) {
     const reason =
       (error as NodeJS.ErrnoException).code === 'ENOENT'
@@ -23,7 +14,6 @@ export function readText(file: string): string {
         : messageOf(error);
     throw new Error(`Cannot read ${file}: ${reason}`, { cause: error });
   }
-  return iconv.decode(bytes, encodingOf(bytes)).replace(/\r\n?/g, '\n');
 }
 
 /** JSON has no `.inf` or `.nan`, and would send them on as `null`. */

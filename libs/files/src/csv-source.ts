@@ -1,0 +1,83 @@
+import { invalid } from '@assay/problem-details';
+import { type CsvError, parse } from 'csv-parse';
+import { type Columns, nameColumns } from './columns';
+import { DIALECT, findLayout, isFilled, type Layout } from './csv-layout';
+import { isOwnExport, unguard } from './csv-writer';
+import { withoutMark } from './encoding';
+import {
+  MAX_COLUMNS,
+  MAX_ROW_SIZE,
+  mend,
+  rowTooLong,
+  type Source,
+  type SourceRow,
+  startingWith,
+} from './source';
+
+/** A first line that tells Excel the delimiter. Excel does not count it as a row. */
+const DELIMITER_HINT = /^"?sep=(.)"?[ \t]*(?:\r\n?|\n)/i;
+
+function toRow(cells: string[], number: number, headers?: string[]): SourceRow {
+  const row: SourceRow = { number, size: 0, fields: new Map() };
+  const width = headers?.length ?? MAX_COLUMNS;
+  cells.forEach((cell, index) => {
+    row.size += cell.length;
+    if (index < width) row.fields.set(headers?.[index] ?? String(index + 1), cell);
+    else if (isFilled(cell))
+      row.fault ??= `has ${cells.length} cells for ${width} columns: put quotes around a text that holds the delimiter`;
+  });
+  return row;
+}
+
+async function* readRows(
+  text: AsyncIterable<string>,
+  { delimiter, headerRow }: Layout,
+  toSourceRow: (cells: string[], number: number) => SourceRow,
+): AsyncGenerator<SourceRow[]> {
+  const rows: SourceRow[] = [];
+  let number = 0;
+  const parser = parse({
+    ...DIALECT,
+    delimiter,
+    max_record_size: MAX_ROW_SIZE,
+    // Collected here because a stream that fails drops the good rows that it still holds.
+    on_record: (cells) => {
+      if (++number > headerRow && cells.some(isFilled)) rows.push(toSourceRow(cells, number));
+      return null;
+    },
+  }).on('error', () => undefined);
+
+  async function* feed(write: (done: (error?: unknown) => void) => void) {
+    const error = (await new Promise(write)) as CsvError | undefined;
+    yield rows.splice(0);
+    if (error?.code === 'CSV_MAX_RECORD_SIZE') throw rowTooLong(number + 1);
+    if (error) throw invalid(`Row ${number + 1} opens a quote that is never closed`);
+  }
+  for await (const chunk of text) yield* feed((done) => parser.write(mend(chunk), done));
+  yield* feed((done) => parser.end(done));
+}
+
+/** Without `columns` the file has no header, and its columns are numbered from 1. */
+export function csvSource(
+  head: string,
+  rest: AsyncIterable<string>,
+  columns?: Columns<string>,
+): Source {
+  const hint = DELIMITER_HINT.exec(withoutMark(head));
+  const start = mend(withoutMark(head).slice(hint?.[0].length));
+  const layout = findLayout(start, columns, hint?.[1]);
+  if (layout.headerCells.length > MAX_COLUMNS)
+    throw invalid(`The file has more than ${MAX_COLUMNS} columns`);
+
+  const restore = isOwnExport(head)
+    ? (cells: string[]) => cells.map(unguard)
+    : (cells: string[]) => cells;
+  const headers = columns && nameColumns(restore(layout.headerCells), columns);
+  return {
+    format: layout.delimiter === '\t' ? 'tsv' : 'csv',
+    headers,
+    rows: readRows(startingWith(start, rest), layout, (cells, number) =>
+      toRow(restore(cells), number, headers),
+    ),
+  };
+}

@@ -1,0 +1,106 @@
+import { invalid, messageOf } from '@assay/problem-details';
+import { type Columns, matchColumns } from './columns';
+import { parseJsonValue } from './json-values';
+import {
+  MAX_COLUMNS,
+  MAX_ROW_SIZE,
+  rowTooLong,
+  type Source,
+  type SourceRow,
+  startingWith,
+} from './source';
+
+export const looksLikeJson = (head: string): boolean => /^\s*(\[\s*[{["\]]|\{\s*["'}])/.test(head);
+
+function toRow(json: string, number: number): SourceRow {
+  const row: SourceRow = { number, size: json.length, fields: new Map(), json };
+  try {
+    const value = parseJsonValue(json);
+    if (typeof value !== 'object' || value === null || Array.isArray(value))
+      return { ...row, fault: 'is not a JSON object' };
+    const entries = Object.entries(value);
+    if (entries.length > MAX_COLUMNS) return { ...row, fault: `has more than ${MAX_COLUMNS} keys` };
+    return { ...row, fields: new Map(entries) };
+  } catch (error) {
+    return { ...row, fault: `cannot be read as JSON: ${messageOf(error)}` };
+  }
+}
+
+async function* readLines(text: AsyncIterable<string>): AsyncGenerator<SourceRow[]> {
+  let [unfinished, number] = ['', 0];
+  const toRows = (lines: string[]) =>
+    lines.flatMap((line) => (++number && line.trim() !== '' ? [toRow(line.trim(), number)] : []));
+  for await (const chunk of text) {
+    // A final CR may be half of a CRLF.
+    const lines = (unfinished + chunk).split(/\r\n|\n|\r(?!$)/);
+    unfinished = lines.pop() ?? '';
+    yield toRows(lines);
+    if (unfinished.length > MAX_ROW_SIZE) throw rowTooLong(number + 1);
+  }
+  yield toRows([unfinished]);
+}
+
+/**
+ * Cuts a run of JSON values apart without parsing them, so that a bad one spoils no other and each
+ * keeps its source. In a list, the text starts after the opening bracket.
+ */
+async function* readValues(
+  text: AsyncIterable<string>,
+  inList: boolean,
+): AsyncGenerator<SourceRow[]> {
+  let [unfinished, number, depth] = ['', 0, 0];
+  let [inString, escaped] = [false, false];
+  for await (const chunk of text) {
+    const rows: SourceRow[] = [];
+    let start = 0;
+    const cutAt = (end: number, next: number) => {
+      const json = (unfinished + chunk.slice(start, end)).trim();
+      if (json !== '') rows.push(toRow(json, ++number));
+      [unfinished, start] = ['', next];
+    };
+    for (let at = 0; at < chunk.length; at++) {
+      const char = chunk[at];
+      if (escaped) escaped = false;
+      else if (inString) [escaped, inString] = [char === '\\', char !== '"'];
+      else if (char === '"') inString = true;
+      else if (depth < 0) {
+        if (char === '[' || (char === '{' && /^\s*$/.test(chunk.slice(start, at))))
+          throw invalid('The file goes on after its list of rows: put all rows in one list');
+      } else if (char === '{' || char === '[') depth++;
+      else if (char === ',' && depth === 0) cutAt(at, at + 1);
+      else if ((char === '}' || char === ']') && --depth <= 0) cutAt(at + 1 + depth, at + 1);
+    }
+    if (depth >= 0) unfinished += chunk.slice(start);
+    yield rows;
+    if (unfinished.length > MAX_ROW_SIZE) throw rowTooLong(number + 1);
+  }
+  if (inList ? depth >= 0 : unfinished.trim() !== '')
+    throw invalid(
+      `The file ends too early, in row ${number + 1}: a quote or bracket is never closed`,
+    );
+}
+
+/** Where the rows begin in `[…]` or in a wrapper such as `{"data": […]}`, which names no column. */
+function startOfList(head: string, columns: Columns<string>): number | undefined {
+  const opening = /^\s*\[|^\s*\{[^[]*\[(?=\s*\{)/.exec(head)?.[0];
+  if (opening === undefined) return undefined;
+  const keys = [...opening.matchAll(/"([^"]*)"\s*:/g)].map(([, key = '']) => key);
+  const found = Object.keys(matchColumns(keys, columns)).map((key) => columns[key]);
+  return found.some((column) => column?.required) ? undefined : opening.length;
+}
+
+export function jsonSource(
+  head: string,
+  rest: AsyncIterable<string>,
+  columns: Columns<string>,
+): Source {
+  const hasSecondRow = /^\s*\{[^\r\n]*[\r\n]\s*\{/.test(head);
+  const start = hasSecondRow ? undefined : startOfList(head, columns);
+  const text = startingWith(head.slice(start), rest);
+  if (start !== undefined) return { format: 'json', rows: readValues(text, true) };
+  const firstLine = /\S[^\r\n]*/.exec(head)?.[0].trimEnd() ?? '';
+  const isIndented = !hasSecondRow && /[{[,]$/.test(firstLine);
+  return isIndented
+    ? { format: 'json', rows: readValues(text, false) }
+    : { format: 'jsonl', rows: readLines(text) };
+}
