@@ -40,6 +40,8 @@ export class Rig {
     private readonly postgres: LocalPostgres,
   ) {
     this.pool = new pg.Pool({ connectionString: postgres.url });
+    // An idle connection may still be closing when the server stops.
+    this.pool.on('error', () => undefined);
   }
 
   static async start(options: RigOptions): Promise<Rig> {

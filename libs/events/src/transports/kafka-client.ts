@@ -3,8 +3,10 @@ import { decompress as unzstd } from 'fzstd';
 import { CompressionCodecs, CompressionTypes, Kafka, logLevel, type SASLOptions } from 'kafkajs';
 import snappy from 'kafkajs-snappy';
 import RequestQueue from 'kafkajs/src/network/requestQueue';
+import produce from 'kafkajs/src/protocol/requests/produce';
 import { decompress as unlz4 } from 'lz4js';
 import type { BusSettings } from '../bus-settings';
+import { encodeProduceRequest, type Send } from './kafka-produce-request';
 
 const readOnlyCodec = (decompress: (bytes: Uint8Array) => Uint8Array) => () => ({
   decompress: (bytes: Buffer) => Promise.resolve(Buffer.from(decompress(bytes))),
@@ -18,6 +20,14 @@ CompressionCodecs[CompressionTypes.ZSTD] = readOnlyCodec(unzstd);
 const scheduleCheck = RequestQueue.prototype.scheduleCheckPendingRequests;
 RequestQueue.prototype.scheduleCheckPendingRequests = function () {
   if (this.pending.length > 0) scheduleCheck.call(this);
+};
+
+const protocolOf = produce.protocol;
+produce.protocol = (api) => (send: Send) => {
+  const exchange = protocolOf(api)(send as never);
+  if (api.version >= 3)
+    exchange.request.encode = () => Promise.resolve(encodeProduceRequest(send, Date.now()));
+  return exchange;
 };
 
 export function createKafkaClient(clientId: string, settings: BusSettings): Kafka {
