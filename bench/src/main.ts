@@ -4,11 +4,14 @@ import { messageOf } from '@assay/problem-details';
 import { benchAssignments } from './assignments';
 import { serveBareRoute } from './bare-route';
 import { benchIngestion } from './ingestion';
+import { benchConsumer, benchResults } from './results';
 import { type Benchmark, Rig } from './rig';
 
 const BENCHMARKS: Record<string, Benchmark> = {
   assignments: benchAssignments,
   ingestion: benchIngestion,
+  consumer: benchConsumer,
+  results: benchResults,
 };
 
 async function main(): Promise<void> {

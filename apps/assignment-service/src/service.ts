@@ -1,9 +1,12 @@
+import { busMigrations } from '@assay/events';
 import type { ServiceDefinition } from '@assay/platform';
 import { flatErrors } from '@assay/problem-details';
 import { AppModule } from './app.module';
 import { Experiment, Variant } from './experiments/experiment.entity';
 import { HistoryEntry } from './history/history-entry.entity';
 import { Experiments1766000001000 } from './migrations/1766000001000-experiments';
+import { Results1766000001001 } from './migrations/1766000001001-results';
+import { Override } from './overrides/override.entity';
 import { AssignmentSettings } from './settings';
 
 export const assignmentService: ServiceDefinition = {
@@ -16,7 +19,7 @@ export const assignmentService: ServiceDefinition = {
   errors: flatErrors,
   database: {
     schema: 'assignment',
-    entities: [Experiment, Variant, HistoryEntry],
-    migrations: [Experiments1766000001000],
+    entities: [Experiment, Variant, HistoryEntry, Override],
+    migrations: [...busMigrations, Experiments1766000001000, Results1766000001001],
   },
 };

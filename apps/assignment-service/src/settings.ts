@@ -1,8 +1,9 @@
-import { NumberField, PlatformSettings } from '@assay/platform';
+import { BusSettings } from '@assay/events';
+import { NumberField } from '@assay/platform';
 
 const perMinute = { optional: true, integer: true, min: 1 };
 
-export class AssignmentSettings extends PlatformSettings {
+export class AssignmentSettings extends BusSettings {
   @NumberField(perMinute) RATE_LIMIT_ASSIGNMENTS_PER_UNIT = 100;
   @NumberField(perMinute) RATE_LIMIT_ASSIGNMENTS_PER_CALLER = 10_000;
 }

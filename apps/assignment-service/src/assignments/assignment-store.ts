@@ -9,7 +9,12 @@ const keyOf = (experimentKey: number, unitId: string) => `${experimentKey}:${uni
 /** Which variant each unit holds. The database decides; memory only repeats what it has said. */
 @Injectable()
 export class AssignmentStore {
-  private readonly known = new LRUCache<string, string>({ max: 100_000 });
+  /** Entries expire, so that an erasure which another replica has handled takes effect here too. */
+  private readonly known = new LRUCache<string, string>({
+    max: 100_000,
+    ttl: 300_000,
+    ttlResolution: 1000,
+  });
   private readonly batcher = new WriteBatcher({
     write: (claims: Claim[]) => this.settle(claims),
     concurrency: 1,
@@ -24,6 +29,10 @@ export class AssignmentStore {
 
   recall(experimentKey: number, unitId: string): string | undefined {
     return this.known.get(keyOf(experimentKey, unitId));
+  }
+
+  forget(experimentKey: number, unitId: string): void {
+    this.known.delete(keyOf(experimentKey, unitId));
   }
 
   /** The id of the variant that the unit holds once the claim is committed, if it holds one. */

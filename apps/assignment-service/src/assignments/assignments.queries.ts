@@ -1,4 +1,4 @@
-import type { DataSource } from 'typeorm';
+import type { DataSource, EntityManager } from 'typeorm';
 import type { UnitAssignment } from './assignments.dto';
 
 export interface Claim {
@@ -7,23 +7,61 @@ export interface Claim {
   unit_id: string;
   /** The variant to store if the unit has none. Without one, this is only a look-up. */
   variant_id: string | undefined;
+  /** The allocation period by which the variant was chosen. */
+  period: number;
+  /** The tenant and the layer, if the experiment is in one. */
+  layer: string | undefined;
 }
 
 type Stored = Pick<Claim, 'experiment_key' | 'unit_id'> & { variant_id: string };
 
 const CLAIMS =
-  'json_to_recordset($1) AS claim (experiment_key integer, unit_type text, unit_id text, variant_id uuid)';
+  'json_to_recordset($1) AS claim (experiment_key integer, unit_type text, unit_id text, variant_id uuid, period smallint)';
 
-/** Returns the rows that were new. */
-export function insertAssignments(db: DataSource, claims: Claim[], now: Date): Promise<Stored[]> {
+const LAYER_IS_FREE = `NOT EXISTS (
+  SELECT FROM experiments own
+  JOIN experiments rival ON rival.tenant_id = own.tenant_id AND rival.layer = own.layer AND rival.status <> 'completed',
+  LATERAL (SELECT FROM assignments WHERE experiment_key = rival.key AND unit_id = claim.unit_id LIMIT 1) held
+  WHERE own.key = claim.experiment_key
+)`;
+
+function insert(
+  db: DataSource | EntityManager,
+  claims: Claim[],
+  now: Date,
+  condition: string,
+): Promise<Stored[]> {
   return db.query(
-    `INSERT INTO assignments (experiment_key, unit_type, unit_id, variant_id, assigned_at)
-     SELECT experiment_key, unit_type, unit_id, variant_id, $2 FROM ${CLAIMS}
+    `INSERT INTO assignments (experiment_key, unit_type, unit_id, variant_id, period, assigned_at)
+     SELECT experiment_key, unit_type, unit_id, variant_id, period, $2 FROM ${CLAIMS} WHERE ${condition}
      ORDER BY experiment_key, unit_id -- Racing batches wait for each other in one order: no deadlock.
      ON CONFLICT DO NOTHING
      RETURNING experiment_key, unit_id, variant_id`,
     [JSON.stringify(claims), now],
   );
+}
+
+/** Returns the rows that were new. */
+export async function insertAssignments(
+  db: DataSource,
+  claims: Claim[],
+  now: Date,
+): Promise<Stored[]> {
+  const layers = [...new Set(claims.flatMap(({ layer }) => layer ?? []))].sort();
+  if (layers.length === 0) return insert(db, claims, now, 'true');
+
+  // No key spans the experiments of a layer, so a lock lets one batch at a time look and insert.
+  // A statement cannot see its own rows either: of a unit's claims on a layer, keep only one.
+  const onePerLayer = new Map(
+    claims.map((claim) => [`${claim.layer ?? claim.experiment_key}\0${claim.unit_id}`, claim]),
+  );
+  return db.transaction(async (manager) => {
+    await manager.query(
+      'SELECT pg_advisory_xact_lock(hashtextextended(layer, 0)) FROM unnest($1::text[]) layer',
+      [layers],
+    );
+    return insert(manager, [...onePerLayer.values()], now, LAYER_IS_FREE);
+  });
 }
 
 export function findAssignments(db: DataSource, claims: Claim[]): Promise<Stored[]> {

@@ -1,6 +1,5 @@
 import type { Caller } from '@assay/auth';
 import { anyText, Clock, type Page, type PageQuery, readCursor, toPage } from '@assay/platform';
-import { unavailable } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { Catalog } from '../catalog/catalog';
@@ -54,28 +53,33 @@ export class AssignmentsService {
     );
   }
 
-  private decide(experiment: ServedExperiment | undefined, unit: Unit): Outcome | Promise<Outcome> {
+  decide(experiment: ServedExperiment | undefined, unit: Unit): Outcome | Promise<Outcome> {
     if (!experiment) return 'not_found';
     return (
       whyNotServed(experiment, unit, this.clock.nowMs()) ??
-      variantOf(experiment, this.store.recall(experiment.key, unit.id)) ??
+      variantOf(
+        experiment,
+        experiment.overrides.get(unit.id) ?? this.store.recall(experiment.key, unit.id),
+      ) ??
       this.claim(experiment, unit)
     );
   }
 
-  /** Asks the database even without an offer: a stored variant outranks today's traffic. */
+  /** Asks the database even without an offer: a stored variant outranks today's targeting and traffic. */
   private async claim(experiment: ServedExperiment, unit: Unit): Promise<Outcome> {
-    const offer = offerFor(experiment, unit);
+    const offer = offerFor(experiment, unit, this.clock.nowMs());
     const held = await this.store.claim({
       experiment_key: experiment.key,
       unit_type: unit.type,
       unit_id: unit.id,
       variant_id: typeof offer === 'string' ? undefined : offer.id,
+      period: experiment.periods.length - 1,
+      layer: experiment.layer === null ? undefined : `${experiment.tenantId}\n${experiment.layer}`,
     });
     if (held !== undefined)
       return variantOf(experiment, held) ?? this.variantAddedElsewhere(experiment, held);
-    if (typeof offer === 'string') return offer;
-    throw unavailable('The assignment could not be stored');
+    // An offer that was not stored has lost to another experiment of the layer.
+    return typeof offer === 'string' ? offer : 'not_in_traffic';
   }
 
   /** Another replica has added a variant and given it out, before this one has heard of it. */

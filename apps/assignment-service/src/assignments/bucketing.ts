@@ -27,3 +27,10 @@ export function bucketEnds(allocations: number[]): number[] {
     return index >= last ? BUCKETS : Math.min(BUCKETS, Math.round(sum * BUCKETS));
   });
 }
+
+/**
+ * Of the experiments of a layer that would take a unit, the one with the highest rank gets it. That
+ * shares the units evenly, and a new experiment moves none between the others.
+ */
+export const layerRank = (experimentId: string, unitId: string): string =>
+  hash('sha256', `layer:${experimentId}:${unitId}`);

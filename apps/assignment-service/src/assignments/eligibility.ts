@@ -1,5 +1,5 @@
 import type { ServedExperiment, ServedVariant } from '../catalog/served-experiment';
-import { isInTraffic, variantBucket } from './bucketing';
+import { isInTraffic, layerRank, variantBucket } from './bucketing';
 import type { UnitType } from '@assay/events';
 
 export const SKIP_REASONS = [
@@ -18,7 +18,7 @@ export interface Unit {
   context: Record<string, unknown>;
 }
 
-export function isRunning({ status, startAt, endAt }: ServedExperiment, now: number): boolean {
+function isRunning({ status, startAt, endAt }: ServedExperiment, now: number): boolean {
   return (
     status === 'active' &&
     (!startAt || startAt.getTime() <= now) &&
@@ -37,9 +37,29 @@ export function whyNotServed(
   return experiment.configErrors.length > 0 ? 'invalid_config' : undefined;
 }
 
+function whyNotTaken(experiment: ServedExperiment, unit: Unit): SkipReason | undefined {
+  if (!experiment.targets(unit.context)) return 'not_targeted';
+  return isInTraffic(experiment.id, unit.id, experiment.traffic) ? undefined : 'not_in_traffic';
+}
+
+function losesToRival(experiment: ServedExperiment, unit: Unit, now: number): boolean {
+  return experiment.rivals.some(
+    (rival) =>
+      !whyNotServed(rival, unit, now) &&
+      !whyNotTaken(rival, unit) &&
+      layerRank(rival.id, unit.id) > layerRank(experiment.id, unit.id),
+  );
+}
+
 /** What the unit gets if it has no variant yet. */
-export function offerFor(experiment: ServedExperiment, unit: Unit): ServedVariant | SkipReason {
-  if (!isInTraffic(experiment.id, unit.id, experiment.traffic)) return 'not_in_traffic';
+export function offerFor(
+  experiment: ServedExperiment,
+  unit: Unit,
+  now: number,
+): ServedVariant | SkipReason {
+  const refusal = whyNotTaken(experiment, unit);
+  if (refusal) return refusal;
+  if (losesToRival(experiment, unit, now)) return 'not_in_traffic';
   const bucket = variantBucket(experiment.id, unit.id);
   return experiment.variants.find(({ bucketEnd }) => bucket < bucketEnd) ?? 'invalid_config';
 }

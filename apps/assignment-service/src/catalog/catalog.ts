@@ -1,9 +1,10 @@
 import { Jobs, Logger, withDeadline } from '@assay/platform';
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { DataSource } from 'typeorm';
+import { DataSource, In } from 'typeorm';
 import { findExperiments } from '../experiments/experiments.queries';
-import { serve, type ServedExperiment } from './served-experiment';
+import { Override } from '../overrides/override.entity';
+import { serveAll, type ServedExperiment } from './served-experiment';
 
 /** A tenant's experiments, by name. */
 export type Experiments = ReadonlyMap<string, ServedExperiment>;
@@ -55,7 +56,11 @@ export class Catalog {
   private async read(tenantId: string) {
     // The fingerprint first: if a change slips in between, the next poll reads again.
     const fingerprint = (await this.fingerprints([tenantId])).get(tenantId);
-    const experiments = (await findExperiments(this.db.manager, { tenantId })).map(serve);
+    const stored = await findExperiments(this.db.manager, { tenantId });
+    const overrides = await this.db.manager.findBy(Override, {
+      experimentKey: In(stored.map(({ key }) => key)),
+    });
+    const experiments = serveAll(stored, overrides);
     for (const { name, configErrors } of experiments) {
       if (configErrors.length > 0)
         this.logger.error(

@@ -1,6 +1,8 @@
+import { compileCondition } from '@assay/conditions';
 import { validateVariantConfig } from '@assay/config-validation';
 import { bucketEnds } from '../assignments/bucketing';
 import type { Experiment, Variant } from '../experiments/experiment.entity';
+import type { Override } from '../overrides/override.entity';
 
 export interface ServedVariant {
   id: string;
@@ -17,6 +19,11 @@ export interface ServedExperiment extends Omit<Experiment, 'variants'> {
   variants: ServedVariant[];
   /** Why it cannot be served. Only a write that went around the API can cause one. */
   configErrors: string[];
+  targets(context: Record<string, unknown>): boolean;
+  /** Variant ids by unit id. */
+  overrides: ReadonlyMap<string, string>;
+  /** The other experiments of its layer that are not completed. */
+  rivals: ServedExperiment[];
 }
 
 /** A legacy config keeps its own keys beside the unified ones, so both kinds of client can read it. */
@@ -36,17 +43,37 @@ function serveVariant(
   return { id, name, config, bucketEnd, json };
 }
 
-export function serve(experiment: Experiment): ServedExperiment {
+function serve(experiment: Experiment, overrides: Override[]): ServedExperiment {
   const configErrors = experiment.variants.flatMap(({ name, config }) =>
     validateVariantConfig(config).errors.map((error) => `${name}: ${error}`),
   );
-  if (configErrors.length > 0) return { ...experiment, variants: [], configErrors };
   const ends = bucketEnds(experiment.variants.map(({ allocation }) => allocation));
   return {
     ...experiment,
     configErrors,
-    variants: experiment.variants.map((variant, index) =>
-      serveVariant(experiment, variant, ends[index] ?? 0),
+    variants:
+      configErrors.length > 0
+        ? []
+        : experiment.variants.map((variant, index) =>
+            serveVariant(experiment, variant, ends[index] ?? 0),
+          ),
+    targets: compileCondition({ ...experiment.targeting }),
+    overrides: new Map(
+      overrides
+        .filter(({ experimentKey }) => experimentKey === experiment.key)
+        .map(({ unitId, variantId }) => [unitId, variantId]),
     ),
+    rivals: [],
   };
+}
+
+/** All the experiments of one tenant. */
+export function serveAll(experiments: Experiment[], overrides: Override[]): ServedExperiment[] {
+  const served = experiments.map((experiment) => serve(experiment, overrides));
+  const layered = served.filter(({ layer, status }) => layer !== null && status !== 'completed');
+  for (const experiment of layered)
+    experiment.rivals = layered.filter(
+      (other) => other !== experiment && other.layer === experiment.layer,
+    );
+  return served;
 }

@@ -4,6 +4,8 @@ import { conflict, type FieldError } from '@assay/problem-details';
 import { configErrors, experimentErrors, repeated } from './experiment-rules';
 import type { Experiment, Variant } from './experiment.entity';
 import type { ExperimentChange, NewExperiment, VariantChange } from './experiments.dto';
+import { withDefaults } from './metric';
+import { advanceTimeline } from './timeline';
 
 const given = <T>(value: T | undefined, otherwise: T): T =>
   value === undefined ? otherwise : value;
@@ -62,10 +64,23 @@ export function withChange(experiment: Experiment, change: ExperimentChange): Ex
     startAt: given(instant(change.start_at), experiment.startAt),
     endAt: given(instant(change.end_at), experiment.endAt),
     traffic: given(change.traffic, experiment.traffic),
+    targeting: given(change.targeting, experiment.targeting),
+    layer: given(change.layer, experiment.layer),
+    metrics: withDefaults(change.metrics ?? experiment.metrics),
+    autoPause: given(change.auto_pause, experiment.autoPause),
     variants: mergeVariants(experiment, change.variants ?? [], errors),
   };
   errors.push(...experimentErrors(changed));
   if (errors.length > 0) throw invalidBody(errors);
+  if (
+    changed.layer !== null &&
+    changed.layer !== experiment.layer &&
+    experiment.status !== 'draft'
+  ) {
+    throw conflict(
+      'Only a draft can join a layer: units of this experiment may already be in another of that layer',
+    );
+  }
   return changed;
 }
 
@@ -82,9 +97,16 @@ export function newExperiment(tenantId: string, request: NewExperiment, now: Dat
     startAt: null,
     endAt: null,
     traffic: 1,
+    targeting: null,
+    layer: request.layer ?? null,
+    metrics: [],
+    autoPause: false,
+    periods: [],
+    halts: [],
     variants: [],
     createdAt: now,
     updatedAt: now,
   };
-  return withChange(empty, request);
+  const experiment = withChange(empty, request);
+  return { ...experiment, ...advanceTimeline(experiment, now.getTime()) };
 }

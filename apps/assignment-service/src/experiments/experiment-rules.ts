@@ -1,7 +1,9 @@
+import { conditionErrors } from '@assay/conditions';
 import { validateVariantConfig } from '@assay/config-validation';
 import type { FieldError } from '@assay/problem-details';
 import type { Experiment } from './experiment.entity';
 import { MAX_VARIANTS } from './experiments.dto';
+import { metricErrors } from './metric';
 
 /** Lets through shares that were rounded to four places: thirds as 0.3333, sevenths as 0.1429. */
 const ROUNDING_PER_VARIANT = 0.00005;
@@ -23,8 +25,14 @@ export function configErrors(variants: { config?: object }[] = []): FieldError[]
 }
 
 /** What must hold of a whole experiment, after it is created and after every change. */
-export function experimentErrors({ variants, startAt, endAt }: Experiment): FieldError[] {
-  const errors: FieldError[] = [];
+export function experimentErrors({
+  variants,
+  startAt,
+  endAt,
+  targeting,
+  metrics,
+}: Experiment): FieldError[] {
+  const errors = metrics.flatMap(metricErrors);
   const refuse = (field: string, error: string) => errors.push({ field, error });
 
   const total = variants.reduce((sum, { allocation }) => sum + allocation, 0);
@@ -35,5 +43,8 @@ export function experimentErrors({ variants, startAt, endAt }: Experiment): Fiel
   for (const id of repeated(variants.map((variant) => variant.id)))
     refuse('variants', `the id ${id} is used twice`);
   if (startAt && endAt && endAt <= startAt) refuse('end_at', 'must be after start_at');
+  for (const error of conditionErrors(targeting ?? {})) refuse('targeting', error);
+  for (const name of repeated(metrics.map((metric) => metric.name)))
+    refuse('metrics', `the name "${name}" is used twice`);
   return errors;
 }

@@ -12,6 +12,10 @@ export function viewOf(experiment: Experiment): ExperimentView {
     start_at: experiment.startAt?.toISOString() ?? null,
     end_at: experiment.endAt?.toISOString() ?? null,
     traffic: experiment.traffic,
+    targeting: experiment.targeting,
+    layer: experiment.layer,
+    metrics: experiment.metrics,
+    auto_pause: experiment.autoPause,
     variants: experiment.variants.map(({ id, name, allocation, config }) => ({
       id,
       name,

@@ -10,6 +10,8 @@ import {
 } from 'typeorm';
 import type { UnitType } from '@assay/events';
 import type { Status } from './experiment-status';
+import type { Metric } from './metric';
+import type { Halt, Period } from './timeline';
 
 @Entity('experiments')
 export class Experiment {
@@ -23,6 +25,12 @@ export class Experiment {
   @Column('timestamptz', { name: 'start_at', nullable: true }) startAt!: Date | null;
   @Column('timestamptz', { name: 'end_at', nullable: true }) endAt!: Date | null;
   @Column('float8') traffic!: number;
+  @Column('jsonb', { nullable: true }) targeting!: object | null;
+  @Column('text', { nullable: true }) layer!: string | null;
+  @Column('jsonb') metrics!: Metric[];
+  @Column('boolean', { name: 'auto_pause' }) autoPause!: boolean;
+  @Column('jsonb') periods!: Period[];
+  @Column('jsonb') halts!: Halt[];
   @Column('timestamptz', { name: 'created_at' }) createdAt!: Date;
   @Column('timestamptz', { name: 'updated_at' }) updatedAt!: Date;
 

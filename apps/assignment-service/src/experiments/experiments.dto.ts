@@ -12,6 +12,7 @@ import {
 } from '@assay/platform';
 import { UNIT_TYPES, type UnitType } from '@assay/events';
 import { type Status, STATUSES } from './experiment-status';
+import { Metric, NewMetric } from './metric';
 
 const optional = true;
 const nullable = true;
@@ -53,6 +54,17 @@ class ExperimentOptions {
     description: 'The share of new units that take part. Defaults to 1.',
   })
   traffic?: number;
+  @ObjectField({
+    optional,
+    nullable,
+    description: 'A condition that the `context` of a new unit must meet.',
+  })
+  targeting?: object | null;
+  @TextField({ optional, nullable, description: 'A unit gets at most one experiment of a layer.' })
+  layer?: string | null;
+  @NestedField(() => NewMetric, { optional, list: { max: 30 } }) metrics?: NewMetric[];
+  @BooleanField({ optional, description: 'Pause when a guardrail is shown to be worse.' })
+  auto_pause?: boolean;
 }
 
 export class NewExperiment extends ExperimentOptions {
@@ -84,6 +96,10 @@ export class ExperimentView {
   @TimestampField({ nullable }) start_at!: string | null;
   @TimestampField({ nullable }) end_at!: string | null;
   @NumberField(share) traffic!: number;
+  @ObjectField({ nullable }) targeting!: object | null;
+  @TextField({ nullable }) layer!: string | null;
+  @NestedField(() => Metric, { list: {} }) metrics!: Metric[];
+  @BooleanField() auto_pause!: boolean;
   @NestedField(() => VariantView, variants) variants!: VariantView[];
   @TimestampField() created_at!: string;
   @TimestampField() updated_at!: string;

@@ -1,5 +1,6 @@
 import { notFound } from '@assay/problem-details';
-import type { EntityManager, FindOptionsWhere } from 'typeorm';
+import { type EntityManager, type FindOptionsWhere, In, Not } from 'typeorm';
+import { Override } from '../overrides/override.entity';
 import { Experiment, Variant } from './experiment.entity';
 
 /** Experiments by name, each with its variants in order. */
@@ -63,6 +64,10 @@ export async function updateExperiment(
   { key, variants, ...columns }: Experiment,
 ): Promise<void> {
   await manager.update(Experiment, key, columns);
+  await manager.delete(Override, {
+    experimentKey: key,
+    variantId: Not(In(variants.map(({ id }) => id))),
+  });
   await manager.delete(Variant, { experimentKey: key });
   await insertVariants(manager, key, variants);
 }

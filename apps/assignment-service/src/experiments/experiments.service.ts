@@ -12,7 +12,7 @@ import { Injectable } from '@nestjs/common';
 import { DataSource, type EntityManager, In, MoreThan } from 'typeorm';
 import { Catalog } from '../catalog/catalog';
 import { changesBetween } from '../history/changes';
-import { type Action, recordHistory } from '../history/history-entry.entity';
+import { type HistoryEntry, recordHistory } from '../history/history-entry.entity';
 import { newExperiment, withChange } from './experiment-changes';
 import { type Transition, transitionFrom } from './experiment-status';
 import { viewOf } from './experiment-view';
@@ -31,9 +31,10 @@ import {
   lockExperiment,
   updateExperiment,
 } from './experiments.queries';
+import { advanceTimeline } from './timeline';
 
 /** These change what is said about an experiment, not what its units got. */
-const OPEN_AFTER_COMPLETION = ['description'];
+const OPEN_AFTER_COMPLETION = ['description', 'metrics'];
 
 @Injectable()
 export class ExperimentsService {
@@ -98,22 +99,34 @@ export class ExperimentsService {
   ): Promise<ExperimentView> {
     return this.write(caller, options, async (manager) => {
       const before = await lockExperiment(manager, caller.tenantId, name);
-      return this.save(manager, caller, 'updated', before, withChange(before, change));
+      return this.save(
+        manager,
+        { actor: caller.subject, action: 'updated' },
+        before,
+        withChange(before, change),
+      );
     });
   }
 
-  transition(caller: Caller, name: string, transition: Transition): Promise<ExperimentView> {
+  transition(
+    caller: Caller,
+    name: string,
+    transition: Transition,
+    reason?: string,
+  ): Promise<ExperimentView> {
     return this.write(caller, {}, async (manager) => {
       const before = await lockExperiment(manager, caller.tenantId, name);
       const { to, recordedAs } = transitionFrom(before.status, transition);
-      return this.save(manager, caller, recordedAs, before, { ...before, status: to });
+      return this.save(manager, { actor: caller.subject, action: recordedAs, reason }, before, {
+        ...before,
+        status: to,
+      });
     });
   }
 
   private async save(
     manager: EntityManager,
-    caller: Caller,
-    action: Action,
+    entry: Pick<HistoryEntry, 'actor' | 'action' | 'reason'>,
     before: Experiment,
     after: Experiment,
   ): Promise<Experiment> {
@@ -124,15 +137,10 @@ export class ExperimentsService {
       changes.find(({ field }) => !OPEN_AFTER_COMPLETION.includes(field));
     if (closed) throw conflict(`The experiment is completed, so ${closed.field} cannot change`);
 
-    const saved = { ...after, updatedAt: this.clock.now() };
+    const now = this.clock.now();
+    const saved = { ...after, ...advanceTimeline(after, now.getTime()), updatedAt: now };
     await updateExperiment(manager, saved);
-    await recordHistory(manager, {
-      experimentKey: saved.key,
-      at: saved.updatedAt,
-      actor: caller.subject,
-      action,
-      changes,
-    });
+    await recordHistory(manager, { ...entry, experimentKey: saved.key, at: now, changes });
     return saved;
   }
 

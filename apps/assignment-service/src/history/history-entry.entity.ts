@@ -12,6 +12,7 @@ export class HistoryEntry {
   @Column('text') actor!: string;
   @Column('text') action!: Action;
   @Column('jsonb') changes!: Change[];
+  @Column('text', { nullable: true }) reason?: string | null;
 }
 
 export async function recordHistory(

@@ -19,6 +19,13 @@ export class HistoryEntryView {
   @TextField({ description: 'The subject of the token that made the change.' }) actor!: string;
   @EnumField(ACTIONS) action!: Action;
   @NestedField(() => ChangeView, { list: {} }) changes!: ChangeView[];
+  @TextField({
+    optional: true,
+    nullable: true,
+    maxLength: 5000,
+    description: 'Why Assay itself made the change.',
+  })
+  reason?: string | null;
 }
 
 export class HistoryPage extends PageOf(HistoryEntryView) {}

@@ -39,6 +39,26 @@ export const PLANNER = {
     'Synthetic demo data: does a meal planner that explores more get more plans accepted?',
   unit_type: ['user', 'household'],
   status: 'active',
+  auto_pause: true,
+  metrics: [
+    { name: 'plans accepted', event_type: 'plan_accepted', kind: 'conversion', role: 'primary' },
+    { name: 'meals swapped', event_type: 'meal_swapped', kind: 'count', goal: 'decrease' },
+    {
+      name: 'tokens',
+      event_type: 'plan_generated',
+      kind: 'sum',
+      field: 'token_count',
+      goal: 'decrease',
+    },
+    {
+      name: 'latency',
+      event_type: 'plan_generated',
+      kind: 'mean',
+      field: 'latency_ms',
+      goal: 'decrease',
+      role: 'guardrail',
+    },
+  ],
   // user-123 and household-456 fall in buckets 6467 and 8043.
   variants: [
     {
@@ -62,6 +82,23 @@ export const CHATBOT = {
   description: 'Synthetic demo data: does a second onboarding prompt get more flows completed?',
   unit_type: ['user', 'household'],
   status: 'active',
+  metrics: [
+    { name: 'flows completed', event_type: 'flow_completed', kind: 'conversion', role: 'primary' },
+    {
+      name: 'answers kept by experts',
+      event_type: 'custom.answer_reviewed',
+      kind: 'mean',
+      field: 'unchanged',
+    },
+    {
+      name: 'latency',
+      event_type: 'message_sent',
+      kind: 'mean',
+      field: 'latency_ms',
+      goal: 'decrease',
+      role: 'guardrail',
+    },
+  ],
   // user-123 and household-456 fall in buckets 6939 and 58, so variant_b must span both.
   variants: [
     {

@@ -3,6 +3,7 @@ import { DEMO_TENANT, type Installation, type ServiceName } from '../installatio
 import { loadDemoDatasets } from './demo-datasets';
 import { loadDemoExperiments } from './demo-experiments';
 import { loadDemoHospital } from './demo-hospital';
+import { loadDemoTraffic } from './demo-traffic';
 
 /** Fills the demo tenant through the services' own APIs. A second run adds nothing. */
 export async function loadDemo(installation: Installation): Promise<void> {
@@ -22,4 +23,5 @@ export async function loadDemo(installation: Installation): Promise<void> {
     loadDemoHospital(api('compliance')),
     loadDemoDatasets(api('ground-truth')),
   ]);
+  await loadDemoTraffic(api('assignment'), api('ingestion'));
 }

@@ -20,7 +20,16 @@ export interface Plan {
 const PATH = '/api/v1/experiments';
 
 /** The file says how an experiment should be, so what it leaves out goes back to its default. */
-const DEFAULTS = { description: null, start_at: null, end_at: null, traffic: 1 };
+const DEFAULTS = {
+  description: null,
+  start_at: null,
+  end_at: null,
+  traffic: 1,
+  targeting: null,
+  layer: null,
+  metrics: [],
+  auto_pause: false,
+};
 
 const TRANSITIONS: Record<string, string> = {
   'draft active': 'activate',

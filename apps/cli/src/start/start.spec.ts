@@ -2,6 +2,7 @@ import { execSync } from 'node:child_process';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { freePort, isPortBusy } from '@assay/local-stack';
+import { eventually } from '@assay/testing';
 import { assay, launch, useFolder } from '../cli.fixtures';
 
 const folder = useFolder();
@@ -66,6 +67,24 @@ describe('assay start', () => {
         skipped_experiments: [{ reason: 'not_active' }, { reason: 'not_active' }],
       },
     );
+  });
+
+  it("has results worth looking at in the demo's experiment", async () => {
+    await eventually(async () => {
+      const { recommendation, metrics } = await call('/experiments/planner_policy_exp/results');
+      expect([recommendation.variant_name, metrics[0].variants[0].daily.length >= 14]).toEqual([
+        'variant_a',
+        true,
+      ]);
+    });
+  });
+
+  it('republishes stored events on command', async () => {
+    const { stdout } = await assay(
+      ['events', 'republish', '--from', '2000-01-01', '--to', '2999-01-01'],
+      env,
+    );
+    expect(Number(/^Republished (\d+) events/.exec(stdout)[1])).toBeGreaterThan(9000);
   });
 
   it('refuses a second launcher on the same data', async () => {

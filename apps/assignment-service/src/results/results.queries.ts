@@ -1,0 +1,69 @@
+import type { DataSource } from 'typeorm';
+import type { Metric } from '../experiments/metric';
+import { figureOf } from '../participants/participant';
+import type { Moments } from '../statistics/moments';
+
+/** The units that share a variant, an allocation period and a day of entry. */
+export interface Cell {
+  /** `null` for units whose events named only variants that do not exist. */
+  variant_id: string | null;
+  period: number;
+  date: string;
+  mixed: boolean;
+  units: number;
+  unknown_variants: number;
+  /** In the order of the metrics. */
+  moments: Moments[];
+}
+
+/** A unit's value and weight, from the index of the metric's figure in its arrays. */
+function valueAndWeight({ kind }: Metric, index: string): [x: string, y: string] {
+  const [count, sum] = [`coalesce(counts[${index}], 0)`, `coalesce(sums[${index}], 0)`];
+  if (kind === 'mean') return [sum, count];
+  return [{ conversion: `least(${count}, 1)`, count, sum }[kind], '1'];
+}
+
+/** One pass over the experiment's units. The five aggregates of a metric share one running state. */
+export function readCells(
+  db: DataSource,
+  experimentKey: number,
+  metrics: Metric[],
+): Promise<Cell[]> {
+  const columns = metrics.flatMap((metric, number) => {
+    const [x, y] = valueAndWeight(metric, `array_position(figures, $${number + 2})`);
+    return [`, ${x}::float8 AS x${number}`, `, ${y}::float8 AS y${number}`];
+  });
+  const moments = metrics.map((_, number) => {
+    const parts = { meanX: 'avgx', meanY: 'avgy', sxx: 'sxx', syy: 'syy', sxy: 'sxy' };
+    return `json_build_object('n', count(*), ${Object.entries(parts)
+      .map(([name, aggregate]) => `'${name}', regr_${aggregate}(y${number}, x${number})`)
+      .join()})`;
+  });
+  return db.transaction(async (manager) => {
+    // Enough to join a million units in memory.
+    await manager.query(`SET LOCAL work_mem = '64MB'`);
+    return manager.query(
+      `SELECT variant_id, period, date, mixed, count(*)::integer AS units,
+         count(unknown_variant_id)::integer AS unknown_variants, json_build_array(${moments.join()}) AS moments
+       FROM (
+         SELECT coalesce(a.variant_id, p.variant_id) AS variant_id, coalesce(a.period, p.period) AS period,
+           least(a.assigned_at, p.first_event_at)::date AS date,
+           (p.mixed OR a.variant_id <> p.variant_id) IS TRUE AS mixed, p.unknown_variant_id ${columns.join('')}
+         FROM (SELECT * FROM participants WHERE experiment_key = $1) p
+         FULL JOIN (SELECT * FROM assignments WHERE experiment_key = $1) a USING (unit_id)
+         WHERE p.pinned IS NOT TRUE AND unit_id NOT IN (SELECT unit_id FROM overrides WHERE experiment_key = $1)
+       ) units
+       GROUP BY variant_id, period, date, mixed`,
+      [experimentKey, ...metrics.map(({ event_type, field }) => figureOf(event_type, field))],
+    );
+  });
+}
+
+/** A few of the ids that events gave for variants which the experiment does not have. */
+export async function unknownVariantIds(db: DataSource, experimentKey: number): Promise<string[]> {
+  const rows = await db.query<{ id: string }[]>(
+    'SELECT DISTINCT unknown_variant_id AS id FROM participants WHERE experiment_key = $1 AND unknown_variant_id IS NOT NULL ORDER BY 1 LIMIT 3',
+    [experimentKey],
+  );
+  return rows.map(({ id }) => id);
+}

@@ -1,0 +1,101 @@
+import { randomUUID } from 'node:crypto';
+import { ingest } from './ingestion';
+import { compare, median, peakMemoryMb } from './measure';
+import type { Rig } from './rig';
+import { EXPERIMENT_ID, VARIANT_IDS } from './sample-events';
+
+const metrics = [
+  { name: 'completed', event_type: 'flow_completed', kind: 'conversion' },
+  { name: 'tokens', event_type: 'message_sent', kind: 'sum', field: 'token_count' },
+  { name: 'latency', event_type: 'message_sent', kind: 'mean', field: 'latency_ms' },
+];
+
+async function createExperiment(rig: Rig, url: string): Promise<void> {
+  const variants = VARIANT_IDS.map((id, index) => ({
+    id,
+    name: `v${index}`,
+    allocation: 0.5,
+    config: { policy_version_id: randomUUID() },
+  }));
+  await rig.call('POST', `${url}/api/v1/experiments`, {
+    id: EXPERIMENT_ID,
+    name: 'bench',
+    unit_type: 'user',
+    status: 'active',
+    variants,
+    metrics,
+  });
+}
+
+/** Every unit has an assignment and events, the dearest case. They are written as the consumer would. */
+export async function benchResults(rig: Rig): Promise<void> {
+  const units = Math.round(1_000_000 * rig.options.scale);
+  const service = await rig.service('assignment-service');
+  await createExperiment(rig, service.url);
+  await rig.pool.query(
+    `WITH assigned AS (
+       INSERT INTO assignment.assignments (experiment_key, period, variant_id, assigned_at, unit_type, unit_id)
+       SELECT 1, 0, ($1::uuid[])[n % 2 + 1], now() - n % 28 * interval '1 day', 'user', 'user-' || n FROM generate_series(1, $2) n
+       RETURNING *
+     )
+     INSERT INTO assignment.participants (experiment_key, period, mixed, pinned, first_event_at, variant_id, unit_id, unit_types, figures, counts, sums)
+     SELECT 1, 0, false, false, assigned_at, variant_id, unit_id, '{user}',
+       ARRAY['message_sent', E'message_sent\\nlatency_ms', E'message_sent\\ntoken_count', 'flow_completed'],
+       ARRAY[3, 3, 3, round(random())], ARRAY[0, random() * 2000, random() * 900, 0]
+     FROM assigned`,
+    [VARIANT_IDS, units],
+  );
+  await rig.pool.query('VACUUM ANALYZE assignment.assignments, assignment.participants');
+
+  const seconds = [];
+  for (let round = 0; round < rig.options.rounds; round++) {
+    const started = performance.now();
+    const results = await rig.call<{ units: number }>(
+      'GET',
+      `${service.url}/api/v1/experiments/bench/results`,
+    );
+    if (results.units !== units)
+      throw new Error(`The results cover ${results.units} units instead of ${units}`);
+    seconds.push((performance.now() - started) / 1000);
+  }
+  console.log(
+    `Results for ${units} units and three metrics: ${median(seconds).toFixed(2)} s, in ${peakMemoryMb(service)} MB`,
+  );
+}
+
+/** The two take turns, so that each has the machine as it would have its own in production. */
+export async function benchConsumer(rig: Rig): Promise<void> {
+  const transport = await rig.transport();
+  const ingestion = await rig.service('event-ingestion-service', transport);
+  const assignment = await rig.service('assignment-service', transport);
+  await createExperiment(rig, assignment.url);
+
+  const gate = await rig.pool.connect();
+  const count = async (table: string) =>
+    Number(
+      (await rig.pool.query<{ count: string }>(`SELECT count(*) FROM ${table}`)).rows[0]?.count,
+    );
+  await compare(rig, {
+    'ingestion, batches of 100': async () => {
+      // Holds the consumer at its first statement, and so builds it a backlog.
+      await gate.query('BEGIN; LOCK assignment.handled_messages IN EXCLUSIVE MODE');
+      return ingest(rig, ingestion, 100);
+    },
+    'results consumer': async () => {
+      const [stored, handled] = [
+        await count('ingestion.events'),
+        await count('assignment.handled_messages'),
+      ];
+      await gate.query('COMMIT');
+      return {
+        perSecond:
+          (stored - handled) /
+          (await rig.secondsUntil(
+            `(SELECT count(*) FROM assignment.handled_messages) >= ${stored}`,
+          )),
+      };
+    },
+  });
+  gate.release();
+  console.log(`Peak memory of the consumer: ${peakMemoryMb(assignment)} MB`);
+}
