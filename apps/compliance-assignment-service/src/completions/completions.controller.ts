@@ -1,0 +1,34 @@
+import type { Caller } from '@assay/auth';
+import { CurrentCaller, Endpoint, Roles } from '@assay/platform';
+import { Body, Controller, Get, Post, Query } from '@nestjs/common';
+import { Command, CurrentCommand, Idempotent } from '../writes/command';
+import {
+  CompletionPage,
+  CompletionQuery,
+  NewCompletion,
+  RecordedCompletion,
+} from './completions.dto';
+import { CompletionsService } from './completions.service';
+
+@Controller('api/v1/completions')
+export class CompletionsController {
+  constructor(private readonly completions: CompletionsService) {}
+
+  @Post()
+  @Roles('compliance_admin', 'service')
+  @Idempotent()
+  @Endpoint('Record that a person completed a course', RecordedCompletion, 201)
+  record(
+    @CurrentCommand() command: Command,
+    @Body() body: NewCompletion,
+  ): Promise<RecordedCompletion> {
+    return this.completions.record(command, body);
+  }
+
+  @Get()
+  @Roles('compliance_admin', 'auditor')
+  @Endpoint('List completions, the most recently recorded first', CompletionPage)
+  list(@CurrentCaller() caller: Caller, @Query() query: CompletionQuery): Promise<CompletionPage> {
+    return this.completions.list(caller, query);
+  }
+}

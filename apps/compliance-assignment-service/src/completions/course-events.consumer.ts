@@ -1,0 +1,61 @@
+import { type AcceptedEvent, Consumers, subscribeToEvents, type TenantEvent } from '@assay/events';
+import { Injectable } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
+import { isId } from '../api/fields';
+import { Writes } from '../writes/writes';
+import { type Activity, notAfter, recordCompletions, recordStarts } from './completions.queries';
+
+const STARTED = 'custom.course_started';
+const COMPLETED = 'custom.course_completed';
+
+/** What this throws is the reason on the event's dead letter. */
+function activityOf(event: AcceptedEvent, now: Date): Activity {
+  const read = (name: string) => {
+    // A learning system may well number its courses and enrolments.
+    const given = event.payload?.[name] ?? undefined;
+    const value = Number.isSafeInteger(given) ? (given as number).toString() : given;
+    if (value === undefined || isId(value)) return value;
+    throw new Error(`payload.${name} must be text of 1 to 200 characters`);
+  };
+  if (event.unit_type !== 'user') throw new Error('unit_type must be user');
+  const courseId = read('course_id');
+  if (!courseId) throw new Error('payload.course_id is missing');
+  const at = notAfter(now, new Date(event.timestamp));
+  if (!at) throw new Error('timestamp must not be in the future');
+  return {
+    userId: event.unit_id,
+    courseId,
+    at,
+    enrollmentId: read('enrollment_id'),
+    courseVersionId: read('course_version_id'),
+    by: event.sent_by,
+  };
+}
+
+/** Has no handler for erasures: training records are kept. */
+@Injectable()
+export class CourseEventsConsumer {
+  constructor(
+    consumers: Consumers,
+    private readonly writes: Writes,
+  ) {
+    subscribeToEvents(consumers, {
+      name: 'compliance-course-events',
+      eventTypes: [STARTED, COMPLETED],
+      onEvents: (db, events) => this.record(db, events),
+    });
+  }
+
+  private async record(db: EntityManager, events: TenantEvent[]): Promise<void> {
+    // Sorted, so that two replicas take the tenants' locks in the same order.
+    for (const tenantId of [...new Set(events.map((each) => each.tenantId))].sort()) {
+      const write = await this.writes.join(db, tenantId);
+      const ofType = (type: string) =>
+        events
+          .filter((each) => each.tenantId === tenantId && each.event.event_type === type)
+          .map(({ event }) => activityOf(event, write.now));
+      await recordStarts(write, ofType(STARTED));
+      await recordCompletions(write, ofType(COMPLETED), 'event');
+    }
+  }
+}

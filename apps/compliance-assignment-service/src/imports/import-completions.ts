@@ -1,0 +1,51 @@
+import { readTable, type Row } from '@assay/files';
+import { type Activity, notAfter, recordCompletions } from '../completions/completions.queries';
+import { usersById } from '../directory/people.queries';
+import type { Write } from '../writes/writes';
+import type { CompletionImportQuery, ImportResult } from './imports.dto';
+import { idIn, requiredIdIn, storeRows, warnOf } from './rows';
+
+export async function importCompletions(
+  write: Write,
+  file: Buffer[],
+  { dryRun = false, courseId, ...reading }: CompletionImportQuery,
+): Promise<ImportResult> {
+  const columns = {
+    userId: { required: true, aliases: ['employeeId', 'employeeNumber'] },
+    courseId: { required: courseId === undefined },
+    completedAt: { required: true, aliases: ['completedOn', 'completionDate'] },
+    courseVersionId: {},
+    enrollmentId: {},
+  };
+  const read = (row: Row<keyof typeof columns>): Activity => {
+    const completedAt = row.date('completedAt');
+    const at = completedAt && notAfter(write.now, completedAt);
+    if (!at) throw row.error('completedAt', completedAt ? 'is in the future' : 'is empty');
+    return {
+      userId: requiredIdIn(row, 'userId'),
+      courseId: idIn(row, 'courseId') ?? courseId ?? row.requiredText('courseId'),
+      at,
+      courseVersionId: idIn(row, 'courseVersionId'),
+      enrollmentId: idIn(row, 'enrollmentId'),
+    };
+  };
+
+  let created = 0;
+  const strangers = new Set<string>();
+  const store = async (completions: Activity[]) => {
+    created += await recordCompletions(write, completions, 'import');
+    const userIds = completions.map(({ userId }) => userId);
+    const known = await usersById(write.db, write.tenantId, userIds);
+    for (const id of userIds) if (!known.has(id)) strangers.add(id);
+  };
+  const result = await storeRows(await readTable(file, { columns, ...reading }), read, store);
+  return {
+    dryRun,
+    ...result,
+    created,
+    unchanged: result.rows - result.rejected - created,
+    warnings: warnOf('People whose completions will count once they are in the directory', [
+      ...strangers,
+    ]),
+  };
+}

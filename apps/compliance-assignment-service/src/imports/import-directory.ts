@@ -1,0 +1,107 @@
+import { hash } from 'node:crypto';
+import { readTable } from '@assay/files';
+import { blankUser, saveUsers, usersById } from '../directory/people.queries';
+import type { Write } from '../writes/writes';
+import { HR_COLUMNS, type HrRecord, type HrRow, readHrRow } from './hr-row';
+import type { DirectoryImportQuery, DirectoryImportResult } from './imports.dto';
+import { storeRows, warnOf } from './rows';
+
+const BATCH = 1000;
+
+async function column({ db, tenantId }: Write, sql: string): Promise<string[]> {
+  const rows = await db.query<{ value: string }[]>(sql, [tenantId]);
+  return rows.map(({ value }) => value);
+}
+
+/** If next month's export says `Job Title` for `job_title`, nobody must fall out of their groups. */
+async function attributeNames(write: Write, headers: string[]): Promise<Map<string, string>> {
+  const simple = (name: string) => name.toLowerCase().replace(/[\s_-]/g, '');
+  const known = await column(
+    write,
+    'SELECT DISTINCT jsonb_object_keys(attributes) AS value FROM people WHERE tenant_id = $1 ORDER BY 1',
+  );
+  const nameFor = (header: string) =>
+    known.includes(header)
+      ? header
+      : (known.find((name) => simple(name) === simple(header) && !headers.includes(name)) ??
+        header);
+  return new Map(headers.map((header) => [header, nameFor(header)]));
+}
+
+/** A repeated row is passed over. One that contradicts an earlier row is a fault. */
+function readOnce(seen: Map<string, string>, row: HrRow): HrRecord[] {
+  const record = readHrRow(row);
+  const digest = hash('sha256', JSON.stringify(record), 'base64').slice(0, 12);
+  const earlier = seen.get(record.id);
+  if (earlier && earlier !== digest)
+    throw row.error('id', `"${record.id}" is in an earlier row with other values`);
+  seen.set(record.id, digest);
+  return earlier ? [] : [record];
+}
+
+async function deactivateAllBut(write: Write, seen: Map<string, string>): Promise<number> {
+  const active = await column(
+    write,
+    'SELECT id AS value FROM people WHERE tenant_id = $1 AND active',
+  );
+  const leavers = active.filter((id) => !seen.has(id));
+  for (let start = 0; start < leavers.length; start += BATCH) {
+    const before = await usersById(write.db, write.tenantId, leavers.slice(start, start + BATCH));
+    const users = [...before.values()].map((user) => ({ ...user, active: false }));
+    await saveUsers(write, users, before);
+  }
+  return leavers.length;
+}
+
+export async function importDirectory(
+  write: Write,
+  file: Buffer[],
+  { dryRun = false, encoding, deactivateMissing }: DirectoryImportQuery,
+): Promise<DirectoryImportResult> {
+  const table = await readTable(file, { columns: HR_COLUMNS, encoding });
+  const mapped: string[] = Object.values(table.mapping);
+  const names = await attributeNames(
+    write,
+    table.headers.filter((header) => !mapped.includes(header)),
+  );
+  const inFile = new Set(names.values());
+  const seen = new Map<string, string>();
+  const counts = { created: 0, updated: 0 };
+
+  const store = async (rows: HrRecord[][]) => {
+    const records = rows.flat();
+    const before = await usersById(
+      write.db,
+      write.tenantId,
+      records.map(({ id }) => id),
+    );
+    const users = records.map((record) => {
+      const user = before.get(record.id) ?? blankUser(record.id);
+      const attributes = Object.fromEntries([
+        ...Object.entries(user.attributes).filter(([name]) => !inFile.has(name)),
+        ...Object.entries(record.attributes).map(
+          ([name, value]) => [names.get(name) ?? name, value] as const,
+        ),
+      ]);
+      return { ...user, ...record, attributes };
+    });
+    for (const { id } of await saveUsers(write, users, before))
+      counts[before.has(id) ? 'updated' : 'created']++;
+  };
+  const read = await storeRows(table, (row) => readOnce(seen, row), store);
+
+  const unknownManagers = await column(
+    write,
+    `SELECT manager_id AS value FROM people WHERE tenant_id = $1 AND active AND manager_id IS NOT NULL
+     EXCEPT SELECT id FROM people WHERE tenant_id = $1 ORDER BY 1`,
+  );
+  return {
+    dryRun,
+    ...read,
+    ...counts,
+    unchanged: read.rows - read.rejected - counts.created - counts.updated,
+    deactivated: deactivateMissing ? await deactivateAllBut(write, seen) : 0,
+    attributes: [...inFile],
+    warnings: warnOf('Managers who are not in the directory', unknownManagers),
+  };
+}

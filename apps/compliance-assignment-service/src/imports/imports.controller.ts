@@ -1,0 +1,58 @@
+import type { Readable } from 'node:stream';
+import { Endpoint, MIB, Policy, Roles } from '@assay/platform';
+import { applyDecorators, Body, Controller, Post, Query } from '@nestjs/common';
+import { ApiBody, ApiConsumes, ApiHeader } from '@nestjs/swagger';
+import { Command, CurrentCommand } from '../writes/command';
+import { importCompletions } from './import-completions';
+import { importDirectory } from './import-directory';
+import {
+  CompletionImportQuery,
+  DirectoryImportQuery,
+  DirectoryImportResult,
+  ImportResult,
+} from './imports.dto';
+import { ImportsService } from './imports.service';
+
+const TakesFile = (): MethodDecorator =>
+  applyDecorators(
+    Policy({ body: { as: 'stream', maxBytes: 50 * MIB } }),
+    ApiConsumes('text/csv', 'application/json', 'application/octet-stream'),
+    ApiBody({
+      description: 'CSV, TSV, JSON or JSON Lines.',
+      schema: { type: 'string', format: 'binary' },
+    }),
+    ApiHeader({
+      name: 'Idempotency-Key',
+      required: false,
+      description: 'Required, except in a dry run.',
+    }),
+  );
+
+@Controller('api/v1')
+export class ImportsController {
+  constructor(private readonly imports: ImportsService) {}
+
+  @Post('directory/import')
+  @Roles('compliance_admin')
+  @TakesFile()
+  @Endpoint('Import an HR export', DirectoryImportResult)
+  directory(
+    @CurrentCommand() command: Command,
+    @Body() body: Readable | undefined,
+    @Query() query: DirectoryImportQuery,
+  ): Promise<DirectoryImportResult> {
+    return this.imports.run({ command, body, query }, importDirectory, 'directory.imported');
+  }
+
+  @Post('completions/import')
+  @Roles('compliance_admin', 'service')
+  @TakesFile()
+  @Endpoint('Import completions', ImportResult)
+  completions(
+    @CurrentCommand() command: Command,
+    @Body() body: Readable | undefined,
+    @Query() query: CompletionImportQuery,
+  ): Promise<ImportResult> {
+    return this.imports.run({ command, body, query }, importCompletions, 'completions.imported');
+  }
+}

@@ -1,0 +1,47 @@
+import type { Row, Table } from '@assay/files';
+import { invalid } from '@assay/problem-details';
+import { ID, isId } from '../api/fields';
+import type { ImportResult } from './imports.dto';
+
+const MAX_ROWS = 500_000;
+const MAX_LISTED = 50;
+
+export function idIn<K extends string>(row: Row<K>, key: K): string | undefined {
+  const id = row.text(key);
+  if (id === undefined) return undefined;
+  if (!isId(id)) throw row.error(key, ID.message);
+  // Two people could end up as one, and the digits cannot be had back.
+  if (/^\d[.,]\d+E\+\d+$/.test(id))
+    throw row.error(
+      key,
+      `"${id}" is a long number that a spreadsheet has cut short: format the column as text`,
+    );
+  return id;
+}
+
+export const requiredIdIn = <K extends string>(row: Row<K>, key: K): string =>
+  idIn(row, key) ?? row.requiredText(key);
+
+/** Stores the good rows in batches, and counts the bad. Whether any of it stays is settled later. */
+export async function storeRows<K extends string, T>(
+  table: Table<K>,
+  read: (row: Row<K>) => T,
+  store: (values: T[]) => Promise<void>,
+): Promise<Pick<ImportResult, 'rows' | 'rejected' | 'errors'>> {
+  const result = { rows: 0, rejected: 0, errors: [] as ImportResult['errors'] };
+  for await (const { values, errors } of table.batches(read)) {
+    result.rows += values.length + errors.length;
+    if (result.rows > MAX_ROWS) throw invalid(`The file has more than ${MAX_ROWS} rows: split it`);
+    result.rejected += errors.length;
+    result.errors.push(...errors.slice(0, MAX_LISTED - result.errors.length));
+    await store(values);
+  }
+  if (result.rows === 0) throw invalid('The file has no rows');
+  return result;
+}
+
+/** A warning that names the first few of `ids`, or none if there are none. */
+export const warnOf = (what: string, ids: string[]): string[] =>
+  ids.length === 0
+    ? []
+    : [`${what} (${ids.length}): ${ids.slice(0, 10).join(', ')}${ids.length > 10 ? ', …' : ''}`];
