@@ -1,7 +1,12 @@
-import { busMigrations, BusSettings } from '@assay/events';
+import { busMigrations } from '@assay/events';
 import type { ServiceDefinition } from '@assay/platform';
-import { flatErrors } from '@assay/problem-details';
 import { AppModule } from './app.module';
+import { Dataset } from './datasets/dataset.entity';
+import { nestedErrors } from './errors';
+import { GroundTruth1766000004000 } from './migrations/1766000004000-ground-truth';
+import { Refusal } from './refusals/refusal.entity';
+import { GroundTruthSettings } from './settings';
+import { Snapshot } from './snapshots/snapshot.entity';
 
 export const groundTruthService: ServiceDefinition = {
   name: 'ground-truth-service',
@@ -9,7 +14,12 @@ export const groundTruthService: ServiceDefinition = {
   basePath: '/v1',
   defaultPort: 3004,
   module: AppModule,
-  settings: BusSettings,
-  errors: flatErrors,
-  database: { schema: 'ground_truth', entities: [], migrations: busMigrations },
+  settings: GroundTruthSettings,
+  errors: nestedErrors,
+  database: {
+    schema: 'ground_truth',
+    entities: [Dataset, Refusal, Snapshot],
+    migrations: [...busMigrations, GroundTruth1766000004000],
+  },
+  devUser: { tenantId: 'demo', roles: ['sme'] },
 };

@@ -1,0 +1,55 @@
+import {
+  BooleanField,
+  EnumField,
+  NestedField,
+  NumberField,
+  TextField,
+  TimestampField,
+} from '@assay/platform';
+import { ItemIdentity, LONG_TEXT } from '../items/items.dto';
+import { type Shortfall, SHORTFALLS } from './shortfall';
+
+const [optional, nullable] = [true, true];
+
+export class AssignmentPath {
+  @TextField({ maxLength: 2048 }) dataset!: string;
+  @TextField({ maxLength: 2048 }) bucket!: string;
+  @TextField({ maxLength: 2048 }) item_id!: string;
+}
+
+export class AssignmentSummary extends ItemIdentity {
+  @TimestampField() assignedAt!: string;
+  @TimestampField({ description: 'When the claim lapses, unless the item is saved first.' })
+  leaseExpiresAt!: string;
+}
+
+export class Review {
+  @BooleanField({ optional, description: '`false` saves a draft. Give this or `status`.' })
+  approve?: boolean;
+  @EnumField(['skipped', 'deleted'], { optional }) status?: 'skipped' | 'deleted';
+  @TextField({ ...LONG_TEXT, optional, nullable, description: 'Kept if omitted; null clears it.' })
+  answer?: string | null;
+}
+
+export class ClaimRequest {
+  @NumberField({ optional, integer: true, min: 1, max: 200, description: 'Defaults to 10.' })
+  limit = 10;
+  @TextField({ optional, nullable, description: 'Defaults to any.' }) dataset?: string | null;
+}
+
+export class ClaimResult {
+  @NestedField(() => AssignmentSummary, { list: {} }) assigned!: AssignmentSummary[];
+  @NumberField({ integer: true }) requested!: number;
+  @NumberField({ integer: true }) assignedCount!: number;
+  @EnumField(Object.keys(SHORTFALLS), {
+    optional,
+    description: 'Why there are fewer than requested, if there are.',
+  })
+  reason?: Shortfall;
+  @TextField({ optional, description: 'The reason in words.' }) message?: string;
+}
+
+export class Assignee {
+  @TextField({ matches: { pattern: /^\P{Cc}*$/u, message: 'must have no control characters' } })
+  userId!: string;
+}

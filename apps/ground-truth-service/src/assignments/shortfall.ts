@@ -1,0 +1,11 @@
+/** Why a claim got fewer items than it asked for. Only the last means that the work is done. */
+export const SHORTFALLS = {
+  training_required: 'The remaining items need training that you have not completed.',
+  training_unknown: 'The remaining items need training, which cannot be checked just now.',
+  held_by_others:
+    'Other reviewers hold the remaining items, which come back if their claims lapse.',
+  skipped_by_you: 'You have skipped the remaining items, which wait for other reviewers.',
+  held_by_you: 'You hold all the items that remain.',
+  finished: 'No item is left to review.',
+};
+export type Shortfall = keyof typeof SHORTFALLS;

@@ -1,0 +1,60 @@
+import type { EntityManager } from 'typeorm';
+import type { Turn } from '../items/item';
+import type { Message } from './messages';
+
+const MAX_EARLIER_TURNS = 20;
+const FORGOTTEN_AT_ONCE = 5000;
+
+/** Stores the messages, and gives the turns before each of the `answers`, by its event's id. */
+export async function rememberTurns(
+  db: EntityManager,
+  messages: Message[],
+  answers: Message[],
+  now: Date,
+): Promise<Map<string, Turn[]>> {
+  const rows = messages.map(({ event, ...turn }) => ({
+    ...turn,
+    event_id: event.event_id,
+    said_at: event.timestamp,
+  }));
+  await db.query(
+    `INSERT INTO turns (unit, session, event_id, said_at, role, content, stored_at)
+     SELECT *, $2 FROM jsonb_to_recordset($1)
+       AS given (unit uuid, session uuid, event_id uuid, said_at timestamptz, role text, content text)`,
+    [JSON.stringify(rows), now],
+  );
+  const wanted = answers.map(({ unit, session, event }) => ({
+    unit,
+    session,
+    event_id: event.event_id,
+    said_at: event.timestamp,
+  }));
+  // By the producer's time, and by arrival where two messages have the same.
+  const found = await db.query<{ event_id: string; turns: Turn[] }[]>(
+    `SELECT answer.event_id,
+            json_agg(json_build_object('role', earlier.role, 'content', earlier.content)
+                     ORDER BY earlier.said_at, earlier.seq) AS turns
+     FROM jsonb_to_recordset($1) AS wanted (unit uuid, session uuid, event_id uuid, said_at timestamptz)
+     JOIN turns answer USING (unit, session, said_at, event_id), LATERAL (
+       SELECT * FROM turns
+       WHERE unit = answer.unit AND session = answer.session AND (said_at, seq) < (answer.said_at, answer.seq)
+       ORDER BY said_at DESC, seq DESC LIMIT ${MAX_EARLIER_TURNS + 1}) earlier
+     GROUP BY answer.event_id`,
+    [JSON.stringify(wanted)],
+  );
+  return new Map(found.map(({ event_id, turns }) => [event_id, turns]));
+}
+
+/** Says whether more may be waiting. */
+export async function forgetTurnsBefore(db: EntityManager, time: Date): Promise<boolean> {
+  const [, count] = await db.query<[unknown, number]>(
+    `DELETE FROM turns WHERE ctid = ANY(ARRAY(
+       SELECT ctid FROM turns WHERE stored_at < $1 LIMIT ${FORGOTTEN_AT_ONCE} FOR UPDATE SKIP LOCKED))`,
+    [time],
+  );
+  return count === FORGOTTEN_AT_ONCE;
+}
+
+export async function forgetTurnsOf(db: EntityManager, unit: string): Promise<void> {
+  await db.query('DELETE FROM turns WHERE unit = $1', [unit]);
+}

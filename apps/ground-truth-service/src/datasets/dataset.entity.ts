@@ -1,0 +1,19 @@
+import type { Condition } from '@assay/conditions';
+import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
+
+export interface Capture {
+  sampleRate: number;
+  condition?: Condition | null;
+}
+
+@Entity('datasets')
+export class Dataset {
+  @PrimaryGeneratedColumn('identity') key!: number;
+  @Column('text', { name: 'tenant_id' }) tenantId!: string;
+  @Column('text') name!: string;
+  @Column('text', { nullable: true }) instructions!: string | null;
+  @Column('integer', { name: 'lease_seconds' }) leaseSeconds!: number;
+  @Column('text', { name: 'required_course_id', nullable: true }) requiredCourseId!: string | null;
+  @Column('jsonb', { nullable: true }) capture!: Capture | null;
+  @Column('timestamptz', { name: 'created_at' }) createdAt!: Date;
+}

@@ -1,0 +1,76 @@
+import type { Condition } from '@assay/conditions';
+import {
+  NestedField,
+  NumberField,
+  ObjectField,
+  PageOf,
+  TextField,
+  TimestampField,
+} from '@assay/platform';
+
+const [optional, nullable] = [true, true];
+const count = { integer: true };
+
+/** For a name that goes into URLs and file names. */
+export const NAME = {
+  maxLength: 100,
+  matches: {
+    pattern: /^[\p{L}\p{N}][\p{L}\p{M}\p{N}._:@+ -]*$/u,
+    message: 'must start with a letter or a digit, and go on with those, spaces or . _ - : @ +',
+  },
+};
+
+export class DatasetPath {
+  @TextField(NAME) dataset!: string;
+}
+
+export class CaptureRule {
+  @NumberField({ min: 0, max: 1, description: "The share of the bot's answers to capture." })
+  sampleRate!: number;
+
+  @ObjectField({
+    optional,
+    nullable,
+    description: "Over the answer's event, and the keys of its `context`.",
+    example: { flow_id: 'onboarding_v1' },
+  })
+  condition?: Condition | null;
+}
+
+export class DatasetChange {
+  @TextField({ optional, nullable, minLength: 0, maxLength: 20_000 }) instructions?: string | null;
+  @NumberField({ optional, integer: true, min: 1, max: 365 * 86_400 }) leaseSeconds?: number;
+  @TextField({ optional, nullable }) requiredCourseId?: string | null;
+  @NestedField(() => CaptureRule, { optional, nullable }) capture?: CaptureRule | null;
+}
+
+export class StatusCounts {
+  @NumberField(count) total = 0;
+  @NumberField(count) draft = 0;
+  @NumberField(count) approved = 0;
+  @NumberField(count) skipped = 0;
+  @NumberField(count) deleted = 0;
+  @NumberField({ ...count, description: 'The drafts that someone holds.' }) assigned = 0;
+}
+
+export class ReviewerCounts {
+  @TextField() userId!: string;
+  @NumberField(count) assigned!: number;
+  @NumberField(count) approved!: number;
+  @NumberField(count) skipped!: number;
+  @NumberField(count) deleted!: number;
+}
+
+export class DatasetView {
+  @TextField(NAME) name!: string;
+  @TextField({ nullable, minLength: 0, maxLength: 20_000 }) instructions!: string | null;
+  @NumberField(count) leaseSeconds!: number;
+  @TextField({ nullable }) requiredCourseId!: string | null;
+  @NestedField(() => CaptureRule, { optional, nullable, description: 'Shown to curators only.' })
+  capture?: CaptureRule | null;
+  @NestedField(() => StatusCounts) counts!: StatusCounts;
+  @NestedField(() => ReviewerCounts, { list: {} }) reviewers!: ReviewerCounts[];
+  @TimestampField() createdAt!: string;
+}
+
+export class DatasetPage extends PageOf(DatasetView) {}

@@ -1,0 +1,9 @@
+import { EnumField, TextField } from '@assay/platform';
+import { type FormatName, FORMATS } from './formats';
+
+export class ExportQuery {
+  @EnumField(Object.keys(FORMATS), { optional: true, description: 'Defaults to `jsonl`.' })
+  format: FormatName = 'jsonl';
+  @TextField({ optional: true, description: 'Defaults to what is approved now.' })
+  snapshot?: string;
+}

@@ -1,0 +1,120 @@
+import { UNIT_TYPES, type UnitType } from '@assay/events';
+import {
+  defineField,
+  EnumField,
+  NestedField,
+  NumberField,
+  ObjectField,
+  PageOf,
+  PageQuery,
+  TextField,
+  TimestampField,
+  UuidField,
+} from '@assay/platform';
+import {
+  type Action,
+  ACTIONS,
+  MAX_TEXT_LENGTH,
+  type Reference,
+  type Status,
+  STATUSES,
+} from './item';
+
+const [optional, nullable] = [true, true];
+export const LONG_TEXT = { minLength: 0, maxLength: MAX_TEXT_LENGTH };
+
+const ReferencesField = () =>
+  defineField(
+    {
+      schema: { oneOf: [{ type: 'string' }, { type: 'object', additionalProperties: true }] },
+      check: () => undefined,
+    },
+    { list: {}, description: 'Passages or sources that support the answer.' },
+  );
+
+class TurnView {
+  @TextField({ example: 'user' }) role!: string;
+  @TextField(LONG_TEXT) content!: string;
+}
+
+export class ItemIdentity {
+  @TextField() id!: string;
+  @TextField() dataset!: string;
+  @TextField() bucket!: string;
+  @EnumField(STATUSES) status!: Status;
+  @TextField({ description: 'Send it as `If-Match`.' }) etag!: string;
+}
+
+export class GroundTruthSummary extends ItemIdentity {
+  @TextField(LONG_TEXT) question!: string;
+  @TextField({ ...LONG_TEXT, nullable }) answer!: string | null;
+  @NestedField(() => TurnView, { list: {}, description: 'The turns before the question.' })
+  history!: TurnView[];
+  @ReferencesField() refs!: Reference[];
+  @TextField({ list: {} }) tags!: string[];
+  @ObjectField() metadata!: Record<string, unknown>;
+  @TextField({ nullable }) assignedTo!: string | null;
+  @TimestampField({ nullable }) assignedAt!: string | null;
+  @TimestampField({
+    nullable,
+    description: 'When the claim lapses, unless the item is saved first.',
+  })
+  leaseExpiresAt!: string | null;
+  @TextField({ nullable }) updatedBy!: string | null;
+  @TimestampField() updatedAt!: string;
+}
+
+class OriginVariant {
+  @TextField() experimentId!: string;
+  @TextField() variantId!: string;
+}
+
+export class OriginView {
+  @UuidField() eventId!: string;
+  @EnumField(UNIT_TYPES) unitType!: UnitType;
+  @TextField({ maxLength: 256 }) unitId!: string;
+  @TimestampField() answeredAt!: string;
+  @NestedField(() => OriginVariant, { list: {} }) experiments!: OriginVariant[];
+}
+
+export class GroundTruthDetail extends GroundTruthSummary {
+  @TextField({
+    ...LONG_TEXT,
+    nullable,
+    description: "The answer in the caller's last refused write, until they next write the item.",
+  })
+  unsavedAnswer!: string | null;
+
+  @NestedField(() => OriginView, {
+    optional,
+    description: 'Of a captured item, and for curators only.',
+  })
+  origin?: OriginView;
+}
+
+export class ItemQuery extends PageQuery {
+  @TextField({ optional }) dataset?: string;
+  @EnumField(STATUSES, { optional }) status?: Status;
+  @TextField({ optional }) tag?: string;
+  @TextField({
+    optional,
+    minLength: 0,
+    description: 'Text in the id, question or answer, in any case.',
+  })
+  q?: string;
+}
+
+export class GroundTruthPage extends PageOf(GroundTruthSummary) {}
+
+export class RevisionView {
+  @NumberField({ integer: true }) version!: number;
+  @EnumField(ACTIONS) action!: Action;
+  @TextField({ nullable, description: 'Null for a capture or a lapsed claim.' }) actor!:
+    string | null;
+  @TimestampField() at!: string;
+  @EnumField(STATUSES) status!: Status;
+  @TextField({ ...LONG_TEXT, nullable }) answer!: string | null;
+  @TextField({ nullable }) assignedTo!: string | null;
+}
+
+export class RevisionPage extends PageOf(RevisionView) {}

@@ -1,0 +1,21 @@
+import type { Caller } from '@assay/auth';
+import { CurrentCaller, Endpoint, type Page, PageQuery, Roles } from '@assay/platform';
+import { Controller, Get, Param, Query } from '@nestjs/common';
+import { RefusalPage, type RefusalView } from './refusals.dto';
+import { RefusalsService } from './refusals.service';
+
+@Controller('v1/datasets/:dataset/refusals')
+export class RefusalsController {
+  constructor(private readonly refusals: RefusalsService) {}
+
+  @Get()
+  @Roles('curator')
+  @Endpoint('List the writes refused for ownership or version, newest first', RefusalPage)
+  list(
+    @CurrentCaller() caller: Caller,
+    @Param('dataset') dataset: string,
+    @Query() query: PageQuery,
+  ): Promise<Page<RefusalView>> {
+    return this.refusals.list(caller, dataset, query);
+  }
+}

@@ -1,0 +1,111 @@
+import { type Caller, ClientCredentials, signToken } from '@assay/auth';
+import { Clock, type Trace, traceHeaders } from '@assay/platform';
+import { messageOf, Problem, unavailable } from '@assay/problem-details';
+import { Injectable } from '@nestjs/common';
+import { GroundTruthSettings } from '../settings';
+
+interface Standing {
+  inGoodStanding: boolean;
+  reason?: string;
+}
+
+/** Asks compliance whether a reviewer's training is current. Nothing is cached, and no answer is a no. */
+@Injectable()
+export class Training {
+  private readonly client: ClientCredentials | undefined;
+
+  constructor(
+    private readonly settings: GroundTruthSettings,
+    private readonly clock: Clock,
+  ) {
+    const {
+      OAUTH_TOKEN_URL: tokenUrl,
+      OAUTH_CLIENT_ID: clientId,
+      OAUTH_CLIENT_SECRET: clientSecret,
+    } = settings;
+    if (tokenUrl && clientId && clientSecret)
+      this.client = new ClientCredentials({
+        tokenUrl,
+        clientId,
+        clientSecret,
+        scope: settings.OAUTH_SCOPE,
+        audience: settings.OAUTH_AUDIENCE,
+      });
+  }
+
+  /** What keeps the caller from work that requires the course, if anything does. */
+  async obstacle(
+    caller: Caller,
+    courseId: string | null,
+    trace: Trace,
+  ): Promise<Problem | undefined> {
+    if (courseId === null) return undefined;
+    const { COMPLIANCE_URL } = this.settings;
+    const needs = `This dataset requires the course "${courseId}"`;
+    if (!COMPLIANCE_URL)
+      return unavailable(`${needs}, which cannot be checked without COMPLIANCE_URL`);
+    try {
+      const { inGoodStanding, reason = 'no reason given' } = await this.standing(
+        COMPLIANCE_URL,
+        caller,
+        courseId,
+        trace,
+      );
+      return inGoodStanding
+        ? undefined
+        : new Problem(
+            403,
+            'training_required',
+            `${needs}, and you are not in good standing for it (${reason})`,
+          );
+    } catch (error) {
+      return unavailable(
+        `${needs}, and the compliance service cannot be asked just now`,
+        messageOf((error as Error).cause ?? error),
+      );
+    }
+  }
+
+  private async standing(
+    serviceUrl: string,
+    { tenantId, subject }: Caller,
+    courseId: string,
+    trace: Trace,
+  ): Promise<Standing> {
+    // One deadline for the token, the request and its body together.
+    const signal = AbortSignal.timeout(this.settings.COMPLIANCE_TIMEOUT_MS);
+    const token = (await this.client?.token(this.clock.nowMs(), signal)) ?? this.sign(tenantId);
+    const base = serviceUrl.replace(/(\/api\/v1)?\/*$/, '');
+    const response = await fetch(
+      `${base}/api/v1/users/${encodeURIComponent(subject)}/standing?courseId=${encodeURIComponent(courseId)}`,
+      {
+        headers: {
+          authorization: `Bearer ${token}`,
+          'x-tenant-id': tenantId,
+          ...traceHeaders(trace),
+        },
+        redirect: 'error',
+        signal,
+      },
+    );
+    const body = await response.text();
+    if (response.status === 401) this.client?.forget();
+    if (!response.ok) throw new Error(`compliance answered ${response.status}`);
+    const standing = JSON.parse(body) as Standing;
+    if (typeof standing.inGoodStanding !== 'boolean') throw new Error('the answer is no standing');
+    return standing;
+  }
+
+  private sign(tenantId: string): string {
+    const {
+      JWT_SECRET: secret = '',
+      JWT_ISSUER: issuer,
+      JWT_AUDIENCE: audience,
+      claims,
+    } = this.settings;
+    return signToken(
+      { subject: 'ground-truth-service', tenantId, roles: ['service'] },
+      { secret, issuer, audience, claims, now: this.clock.now(), lifetimeSeconds: 60 },
+    );
+  }
+}
