@@ -1,6 +1,7 @@
 import { messageOf } from '@assay/problem-details';
 import { Command } from 'commander';
 import { configsCommand } from './configs/configs.command';
+import { datasetsCommand } from './datasets/datasets.command';
 import { eventsCommand } from './events/events.command';
 import { experimentsCommand } from './experiments/experiments.command';
 import { startCommand } from './start/start.command';
@@ -16,6 +17,7 @@ for (const addCommand of [
   experimentsCommand,
   configsCommand,
   eventsCommand,
+  datasetsCommand,
 ])
   addCommand(program);
 

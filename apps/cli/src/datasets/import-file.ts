@@ -1,0 +1,91 @@
+import { open } from 'node:fs/promises';
+import { basename, extname } from 'node:path';
+import { messageOf } from '@assay/problem-details';
+import { connect, type ConnectionOptions } from '../api';
+import { datasetUrl } from './dataset-url';
+import { withProgress } from './progress';
+import { counted } from './wording';
+
+interface ImportOptions extends ConnectionOptions {
+  dataset?: string;
+  question?: string;
+  answer?: string;
+  id?: string;
+  header: boolean;
+  encoding?: string;
+  asDrafts?: boolean;
+  dryRun?: boolean;
+}
+
+interface Report {
+  imported: number;
+  duplicates: number;
+  rejected: number;
+  errors: { message: string }[];
+  warnings: { message: string }[];
+  preview?: { format: string; encoding: string; mapping: Record<string, string | null> };
+}
+
+async function openFile(
+  file: string,
+): Promise<{ chunks: AsyncIterable<Uint8Array>; size: number }> {
+  if (file === '-') return { chunks: process.stdin, size: 0 };
+  try {
+    const handle = await open(file);
+    const stats = await handle.stat();
+    if (stats.isDirectory()) throw new Error('it is a folder');
+    return { chunks: handle.createReadStream(), size: stats.size };
+  } catch (error) {
+    const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
+    throw new Error(
+      `Cannot read ${file}: ${isMissing ? 'there is no such file' : messageOf(error)}`,
+      { cause: error },
+    );
+  }
+}
+
+function nameAfter(file: string): string {
+  const name = basename(file, extname(file))
+    .match(/[\p{L}\p{N}][\p{L}\p{M}\p{N}._-]*/gu)
+    ?.join('-');
+  if (!name) throw new Error('Name the dataset with --dataset.');
+  return name;
+}
+
+function print(
+  { imported, duplicates, rejected, errors, warnings, preview }: Report,
+  dataset: string,
+): void {
+  for (const { message } of [...errors, ...warnings]) console.error(message);
+  if (preview) {
+    const columns = Object.entries(preview.mapping).map(
+      ([field, column]) =>
+        `${field} from ${column === null ? 'no column' : JSON.stringify(column)}`,
+    );
+    console.log(`Read as ${preview.format} in ${preview.encoding}: ${columns.join(', ')}.`);
+  }
+  console.log(
+    `${preview ? 'Would import' : 'Imported'} ${counted(imported, 'item')} into "${dataset}"; ` +
+      `${counted(duplicates, 'duplicate')}, ${counted(rejected, 'row')} rejected.`,
+  );
+}
+
+export async function importFile(file: string, options: ImportOptions): Promise<void> {
+  const { url, token, tenant, dataset = nameAfter(file), ...query } = options;
+  const { chunks, size } = await openFile(file);
+  const response = await connect('ground-truth', options).fetch(
+    datasetUrl(dataset, 'import', query),
+    {
+      method: 'POST',
+      headers: { 'content-type': 'application/octet-stream' },
+      body: withProgress(chunks, size, (chunk) => chunk.length),
+      duplex: 'half',
+      // To be able to follow a redirect, fetch would keep the whole file in memory.
+      redirect: 'error',
+      window: null,
+    },
+  );
+  const report = (await response.json()) as Report;
+  print(report, dataset);
+  if (report.errors.length > 0) process.exitCode = 1;
+}

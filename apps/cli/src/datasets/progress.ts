@@ -1,0 +1,34 @@
+import { Presets, SingleBar } from 'cli-progress';
+
+/** Quicker work is over before a bar could be read. */
+const SHOWN_AFTER_MS = 500;
+
+/** Passes chunks on, and draws on a terminal how much of `total` they add up to. */
+export async function* withProgress(
+  chunks: AsyncIterable<Uint8Array>,
+  total: number,
+  measure: (chunk: Uint8Array) => number,
+): AsyncGenerator<Uint8Array> {
+  const bar = new SingleBar(
+    {
+      format: '{bar} {percentage}%  {eta_formatted} left',
+      clearOnComplete: true,
+      linewrap: true,
+      etaBuffer: 200,
+    },
+    Presets.shades_classic,
+  );
+  const showFrom = performance.now() + SHOWN_AFTER_MS;
+  let done = 0;
+  try {
+    for await (const chunk of chunks) {
+      done += measure(chunk);
+      if (bar.isActive) bar.update(done);
+      else if (total > 0 && process.stderr.isTTY && performance.now() > showFrom)
+        bar.start(total, done);
+      yield chunk;
+    }
+  } finally {
+    bar.stop();
+  }
+}
