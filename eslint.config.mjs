@@ -18,7 +18,7 @@ const boundaries = (extra) => ({
       depConstraints: [
         {
           sourceTag: 'type:pure',
-          onlyDependOnLibsWithTags: ['type:pure'],
+          onlyDependOnLibsWithTags: ['type:pure', ...extra],
           bannedExternalImports: frameworks,
         },
         { sourceTag: 'type:lib', onlyDependOnLibsWithTags: [...shipped, ...extra] },
@@ -39,7 +39,7 @@ const boundaries = (extra) => ({
 });
 
 export default defineConfig(
-  { ignores: ['dist', 'tmp', 'coverage', '.nx'] },
+  { ignores: ['dist', 'tmp', 'coverage', '.nx', 'libs/client/src/generated'] },
   js.configs.recommended,
   {
     languageOptions: { globals: globals.node },
@@ -69,7 +69,7 @@ export default defineConfig(
     extends: [ts.configs.recommended],
     languageOptions: { globals: globals.jest },
     rules: {
-      ...boundaries(['type:testing', 'type:local']),
+      ...boundaries(['type:testing', 'type:local', 'type:lib']),
       '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
     },
   },

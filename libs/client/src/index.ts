@@ -1,0 +1,15 @@
+export {
+  type AssignmentRequest,
+  AssignmentClient,
+  type AssignmentClientOptions,
+  type Assignments,
+} from './assignment-client';
+export { AssayError, type ProblemDocument, unwrap } from './assay-error';
+export * from './connection';
+export {
+  type BufferedEvent,
+  EventBuffer,
+  type EventBufferOptions,
+  type EventFailure,
+} from './event-buffer';
+export { parseConfig } from './parse-config';
