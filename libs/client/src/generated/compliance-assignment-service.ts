@@ -34,6 +34,540 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/assignments": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List assignments, newest first */
+        get: operations["Assignments_list"];
+        put?: never;
+        /** Create a draft */
+        post: operations["Assignments_create"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/assignments/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read an assignment; a learner or manager, one behind a window they see */
+        get: operations["Assignments_get"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        /** Change a draft */
+        patch: operations["Assignments_update"];
+        trace?: never;
+    };
+    "/api/v1/assignments/{id}/activate": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Start making windows */
+        post: operations["Assignments_activate"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/assignments/{id}/pause": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Stop the clock, and with it new windows and mail */
+        post: operations["Assignments_pause"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/assignments/{id}/resume": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Go on, with deadlines moved by the length of the pause */
+        post: operations["Assignments_resume"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/assignments/{id}/archive": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** End it, and withdraw its unfinished windows */
+        post: operations["Assignments_archive"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/assignments/{id}/targets": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Add and remove targets */
+        post: operations["Assignments_changeTargets"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/audit": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read who changed what, newest first */
+        get: operations["Audit_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/completions": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List completions, the most recently recorded first */
+        get: operations["Completions_list"];
+        put?: never;
+        /** Record that a person completed a course */
+        post: operations["Completions_record"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/courses": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List courses */
+        get: operations["Courses_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/courses/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a course */
+        get: operations["Courses_get"];
+        /** Create or replace a course */
+        put: operations["Courses_put"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/directory/users": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List people; for a manager, their reporting line */
+        get: operations["Directory_listUsers"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/directory/users/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a person */
+        get: operations["Directory_getUser"];
+        /** Create or replace a person */
+        put: operations["Directory_putUser"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/directory/org-units": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List org units */
+        get: operations["Directory_listOrgUnits"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/directory/org-units/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read an org unit */
+        get: operations["Directory_getOrgUnit"];
+        /** Create or replace an org unit */
+        put: operations["Directory_putOrgUnit"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/directory/groups": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List groups */
+        get: operations["Directory_listGroups"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/directory/groups/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a group */
+        get: operations["Directory_getGroup"];
+        /** Create or replace a group, by its members or by a rule */
+        put: operations["Directory_putGroup"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/directory/import": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Import an HR export */
+        post: operations["Imports_directory"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/completions/import": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Import completions */
+        post: operations["Imports_completions"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/notifications": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List reminders and escalations, newest first */
+        get: operations["Notifications_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/assignments/preview": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Show the first dates of a schedule, and store nothing */
+        post: operations["Preview_preview"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/assignments/compliance-report": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Report how things stood at a moment: counts, or a CSV of windows */
+        get: operations["Reports_get"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/users/{userId}/standing": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Say whether a person's training in a course is current */
+        get: operations["Standing_get"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/assignments/suggest": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Draft an assignment that closes an org unit's gap, and store nothing */
+        post: operations["Suggestions_suggest"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/assignments/recommend": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Another name for `suggest`, with which it shares its rate limits */
+        post: operations["Suggestions_recommend"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/assignments/{id}/windows": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List an assignment's windows; for a manager, those of their line */
+        get: operations["Windows_ofAssignment"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/users/{userId}/windows": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a person's training */
+        get: operations["Windows_ofUser"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/windows": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the windows that the caller may see, across assignments */
+        get: operations["Windows_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/windows/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a window */
+        get: operations["Windows_get"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/windows/{id}/extend": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Give a person a later deadline */
+        post: operations["Windows_extend"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/windows/{id}/exempt": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Excuse a person from one window */
+        post: operations["Windows_exempt"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/dead-letters": {
         parameters: {
             query?: never;
@@ -94,6 +628,680 @@ export interface components {
             /** @enum {string} */
             status: "ok";
         };
+        Target: {
+            /** @enum {string} */
+            kind: "user" | "org_unit" | "dynamic_group";
+            userId?: string;
+            orgUnitId?: string;
+            /** @description For an org unit. Defaults to false. */
+            includeDescendants?: boolean;
+            groupId?: string;
+        };
+        EscalationAction: {
+            /** @enum {string} */
+            kind: "notify_user" | "notify_manager";
+            /** @enum {string} */
+            channel?: "email";
+        };
+        EscalationStep: {
+            level: number;
+            trigger: "on_overdue" | {
+                afterDueOffset: string;
+            };
+            actions: components["schemas"]["EscalationAction"][];
+        };
+        Escalation: {
+            steps: components["schemas"]["EscalationStep"][];
+            maxLevel?: number;
+        };
+        Reminder: {
+            /** @enum {string} */
+            kind: "relative_to_due" | "on_due";
+            /**
+             * @description For `relative_to_due`: negative is before.
+             * @example -P7D
+             */
+            offset?: string;
+        };
+        ReminderPolicy: {
+            /** @description Defaults to true. */
+            enabled?: boolean;
+            schedule?: components["schemas"]["Reminder"][];
+            /** @enum {string} */
+            channel?: "email";
+            suppressIfInProgress?: boolean;
+        };
+        NewAssignment: {
+            /**
+             * @description An RFC 5545 rule that repeats by whole days. Without one: once.
+             * @example FREQ=YEARLY
+             */
+            rrule?: string | null;
+            /** Format: date */
+            startDate: string;
+            /** @example P30D */
+            dueOffset: string;
+            /**
+             * @description Defaults to none.
+             * @example P30D
+             */
+            gracePeriod?: string;
+            /** @description Defaults to UTC. */
+            timeZone?: string;
+            /** @description Counts everyone's time from the day of activation. */
+            catchUp?: boolean;
+            /**
+             * @example {
+             *       "en": "Fire safety"
+             *     }
+             */
+            title: {
+                [key: string]: string;
+            };
+            /**
+             * @example {
+             *       "en": "Fire safety"
+             *     }
+             */
+            description?: {
+                [key: string]: string;
+            } | null;
+            courseId: string;
+            /**
+             * @description Defaults to `latest`.
+             * @enum {string}
+             */
+            courseVersionPolicy?: "latest" | "pin";
+            pinnedVersionId?: string | null;
+            targets: components["schemas"]["Target"][];
+            escalation?: components["schemas"]["Escalation"] | null;
+            reminderPolicy?: components["schemas"]["ReminderPolicy"] | null;
+        };
+        Link: {
+            href: string;
+            /** @description GET if absent. */
+            method?: string;
+        };
+        AssignmentLinks: {
+            self: components["schemas"]["Link"];
+            update?: components["schemas"]["Link"];
+            activate?: components["schemas"]["Link"];
+            pause?: components["schemas"]["Link"];
+            resume?: components["schemas"]["Link"];
+            archive?: components["schemas"]["Link"];
+            addTargets?: components["schemas"]["Link"];
+            windows?: components["schemas"]["Link"];
+        };
+        SavedAssignment: {
+            id: string;
+            tenantId: string;
+            /** @enum {string} */
+            state: "draft" | "active" | "paused" | "archived";
+            /** @description In quotes, the `ETag`. */
+            version: number;
+            /**
+             * @example {
+             *       "en": "Fire safety"
+             *     }
+             */
+            title: {
+                [key: string]: string;
+            };
+            /**
+             * @example {
+             *       "en": "Fire safety"
+             *     }
+             */
+            description: {
+                [key: string]: string;
+            } | null;
+            courseId: string;
+            /** @enum {string} */
+            courseVersionPolicy: "latest" | "pin";
+            pinnedVersionId: string | null;
+            /** @description Empty for a learner or a manager. */
+            targets: components["schemas"]["Target"][];
+            /**
+             * @description An RFC 5545 rule that repeats by whole days. Without one: once.
+             * @example FREQ=YEARLY
+             */
+            rrule: string | null;
+            /** Format: date */
+            startDate: string;
+            /** @example P30D */
+            dueOffset: string;
+            /** @example P30D */
+            gracePeriod: string;
+            timeZone: string;
+            catchUp: boolean;
+            escalation: components["schemas"]["Escalation"] | null;
+            reminderPolicy: components["schemas"]["ReminderPolicy"] | null;
+            /** Format: date-time */
+            createdAt: string;
+            /** Format: date-time */
+            updatedAt: string;
+            /** Format: date-time */
+            activatedAt: string | null;
+            /** Format: date-time */
+            pausedAt: string | null;
+            /** Format: date */
+            horizonUntil: string | null;
+            _links: components["schemas"]["AssignmentLinks"];
+            /** @description Whether windows are now being made in the background. */
+            materializationScheduled: boolean;
+            warnings: string[];
+        };
+        AssignmentView: {
+            id: string;
+            tenantId: string;
+            /** @enum {string} */
+            state: "draft" | "active" | "paused" | "archived";
+            /** @description In quotes, the `ETag`. */
+            version: number;
+            /**
+             * @example {
+             *       "en": "Fire safety"
+             *     }
+             */
+            title: {
+                [key: string]: string;
+            };
+            /**
+             * @example {
+             *       "en": "Fire safety"
+             *     }
+             */
+            description: {
+                [key: string]: string;
+            } | null;
+            courseId: string;
+            /** @enum {string} */
+            courseVersionPolicy: "latest" | "pin";
+            pinnedVersionId: string | null;
+            /** @description Empty for a learner or a manager. */
+            targets: components["schemas"]["Target"][];
+            /**
+             * @description An RFC 5545 rule that repeats by whole days. Without one: once.
+             * @example FREQ=YEARLY
+             */
+            rrule: string | null;
+            /** Format: date */
+            startDate: string;
+            /** @example P30D */
+            dueOffset: string;
+            /** @example P30D */
+            gracePeriod: string;
+            timeZone: string;
+            catchUp: boolean;
+            escalation: components["schemas"]["Escalation"] | null;
+            reminderPolicy: components["schemas"]["ReminderPolicy"] | null;
+            /** Format: date-time */
+            createdAt: string;
+            /** Format: date-time */
+            updatedAt: string;
+            /** Format: date-time */
+            activatedAt: string | null;
+            /** Format: date-time */
+            pausedAt: string | null;
+            /** Format: date */
+            horizonUntil: string | null;
+            _links: components["schemas"]["AssignmentLinks"];
+        };
+        Pagination: {
+            nextCursor: string | null;
+            limit: number;
+        };
+        AssignmentPage: {
+            data: components["schemas"]["AssignmentView"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        AssignmentChange: {
+            /**
+             * @example {
+             *       "en": "Fire safety"
+             *     }
+             */
+            title?: {
+                [key: string]: string;
+            };
+            /**
+             * @example {
+             *       "en": "Fire safety"
+             *     }
+             */
+            description?: {
+                [key: string]: string;
+            } | null;
+            courseId?: string;
+            /** @enum {string} */
+            courseVersionPolicy?: "latest" | "pin";
+            pinnedVersionId?: string | null;
+            targets?: components["schemas"]["Target"][];
+            /**
+             * @description An RFC 5545 rule that repeats by whole days. Without one: once.
+             * @example FREQ=YEARLY
+             */
+            rrule?: string | null;
+            /** Format: date */
+            startDate?: string;
+            /** @example P30D */
+            dueOffset?: string;
+            /** @example P30D */
+            gracePeriod?: string;
+            timeZone?: string;
+            catchUp?: boolean;
+            escalation?: components["schemas"]["Escalation"] | null;
+            reminderPolicy?: components["schemas"]["ReminderPolicy"] | null;
+        };
+        TargetsChange: {
+            add?: components["schemas"]["Target"][];
+            remove?: components["schemas"]["Target"][];
+        };
+        AuditEntryView: {
+            id: string;
+            /** Format: date-time */
+            at: string;
+            /** @description The token's subject, or `system`. */
+            actor: string;
+            /** @enum {string} */
+            action: "assignment.created" | "assignment.updated" | "assignment.activated" | "assignment.paused" | "assignment.resumed" | "assignment.archived" | "assignment.targets_changed" | "assignment.people_enrolled" | "assignment.people_withdrawn" | "window.extended" | "window.exempted" | "user.saved" | "org_unit.saved" | "group.saved" | "course.saved" | "directory.imported" | "completion.recorded" | "completions.imported";
+            subjectId: string | null;
+            details: {
+                [key: string]: unknown;
+            };
+        };
+        AuditPage: {
+            data: components["schemas"]["AuditEntryView"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        NewCompletion: {
+            userId: string;
+            courseId: string;
+            /**
+             * Format: date-time
+             * @description May lie in the past. Defaults to now.
+             */
+            completedAt?: string;
+            courseVersionId?: string | null;
+            enrollmentId?: string | null;
+        };
+        RecordedCompletion: {
+            id: string;
+            userId: string;
+            courseId: string;
+            /** Format: date-time */
+            completedAt: string;
+            courseVersionId: string | null;
+            enrollmentId: string | null;
+            /** @enum {string} */
+            source: "api" | "import" | "event";
+            /** Format: date-time */
+            recordedAt: string;
+            recordedBy: string;
+            warnings: string[];
+        };
+        CompletionView: {
+            id: string;
+            userId: string;
+            courseId: string;
+            /** Format: date-time */
+            completedAt: string;
+            courseVersionId: string | null;
+            enrollmentId: string | null;
+            /** @enum {string} */
+            source: "api" | "import" | "event";
+            /** Format: date-time */
+            recordedAt: string;
+            recordedBy: string;
+        };
+        CompletionPage: {
+            data: components["schemas"]["CompletionView"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        CourseView: {
+            id: string;
+            /**
+             * @example {
+             *       "en": "Fire safety"
+             *     }
+             */
+            title: {
+                [key: string]: string;
+            } | null;
+            /** Format: uri */
+            url: string | null;
+            versions: string[];
+        };
+        CoursePage: {
+            data: components["schemas"]["CourseView"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        CourseInput: {
+            /**
+             * @example {
+             *       "en": "Fire safety"
+             *     }
+             */
+            title?: {
+                [key: string]: string;
+            } | null;
+            /** Format: uri */
+            url?: string | null;
+            /** @description The versions that an assignment may pin. */
+            versions?: string[];
+        };
+        UserView: {
+            id: string;
+            name: string | null;
+            email: string | null;
+            managerId: string | null;
+            orgUnitId: string | null;
+            active: boolean;
+            attributes: {
+                [key: string]: unknown;
+            };
+        };
+        UserPage: {
+            data: components["schemas"]["UserView"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        UserInput: {
+            name?: string | null;
+            email?: string | null;
+            managerId?: string | null;
+            orgUnitId?: string | null;
+            /** @description Defaults to true. */
+            active?: boolean;
+            /** @description For group rules. `language` sets that of their mail. */
+            attributes?: {
+                [key: string]: unknown;
+            };
+        };
+        OrgUnitView: {
+            id: string;
+            name: string | null;
+            parentId: string | null;
+        };
+        OrgUnitPage: {
+            data: components["schemas"]["OrgUnitView"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        OrgUnitInput: {
+            name?: string | null;
+            parentId?: string | null;
+        };
+        GroupSummary: {
+            id: string;
+            name: string | null;
+            rule: {
+                [key: string]: unknown;
+            } | null;
+        };
+        GroupPage: {
+            data: components["schemas"]["GroupSummary"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        GroupView: {
+            id: string;
+            name: string | null;
+            rule: {
+                [key: string]: unknown;
+            } | null;
+            /** @description Null for a rule: list users by `groupId`. */
+            members: string[] | null;
+            memberCount: number;
+        };
+        GroupInput: {
+            name?: string | null;
+            members?: string[] | null;
+            /** @description A condition over people's attributes. */
+            rule?: {
+                [key: string]: unknown;
+            } | null;
+        };
+        ImportRowError: {
+            row: number;
+            message: string;
+        };
+        DirectoryImportResult: {
+            dryRun: boolean;
+            rows: number;
+            created: number;
+            unchanged: number;
+            /** @description In a dry run. Otherwise a bad row refuses the file. */
+            rejected: number;
+            /** @description The first 50. */
+            errors: components["schemas"]["ImportRowError"][];
+            warnings: string[];
+            updated: number;
+            /** @description By `deactivateMissing`. */
+            deactivated: number;
+            /** @description The columns that became attributes, as rules name them. */
+            attributes: string[];
+        };
+        ImportResult: {
+            dryRun: boolean;
+            rows: number;
+            created: number;
+            unchanged: number;
+            /** @description In a dry run. Otherwise a bad row refuses the file. */
+            rejected: number;
+            /** @description The first 50. */
+            errors: components["schemas"]["ImportRowError"][];
+            warnings: string[];
+        };
+        NotificationView: {
+            id: string;
+            windowId: string;
+            assignmentId: string;
+            /** @description Whose training it is about. */
+            userId: string;
+            /** @enum {string} */
+            kind: "reminder" | "escalation";
+            level: number | null;
+            /** @enum {string} */
+            audience: "user" | "manager";
+            recipientId: string | null;
+            address: string | null;
+            subject: string | null;
+            /**
+             * @description `recorded`: it was due, but no mail server is set.
+             * @enum {string}
+             */
+            status: "pending" | "sent" | "recorded" | "cancelled" | "failed";
+            /** @description Why it has not been sent. */
+            reason: string | null;
+            attempts: number;
+            /** Format: date-time */
+            createdAt: string;
+            /** Format: date-time */
+            sentAt: string | null;
+        };
+        NotificationPage: {
+            data: components["schemas"]["NotificationView"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        PreviewRequest: {
+            /**
+             * @description An RFC 5545 rule that repeats by whole days. Without one: once.
+             * @example FREQ=YEARLY
+             */
+            rrule?: string | null;
+            /** Format: date */
+            startDate: string;
+            /** @example P30D */
+            dueOffset: string;
+            /**
+             * @description Defaults to none.
+             * @example P30D
+             */
+            gracePeriod?: string;
+            /** @description Defaults to UTC. */
+            timeZone?: string;
+            /** @description Counts everyone's time from the day of activation. */
+            catchUp?: boolean;
+            /** @description Defaults to 10. */
+            count?: number;
+        };
+        PreviewOccurrence: {
+            /** Format: date */
+            occurrenceStart: string;
+            /** Format: date-time */
+            dueAt: string;
+            /** Format: date-time */
+            graceUntil: string;
+        };
+        Preview: {
+            occurrences: components["schemas"]["PreviewOccurrence"][];
+            warnings: string[];
+        };
+        ReportCounts: {
+            /** @description The sum of the five states, without `exempt`. */
+            totalWindows: number;
+            open: number;
+            in_progress: number;
+            completed: number;
+            overdue: number;
+            closed_missed: number;
+            exempt: number;
+            /** @description completed / (completed + overdue + closed_missed) */
+            complianceRate: number | null;
+        };
+        OrgUnitCounts: {
+            /** @description The sum of the five states, without `exempt`. */
+            totalWindows: number;
+            open: number;
+            in_progress: number;
+            completed: number;
+            overdue: number;
+            closed_missed: number;
+            exempt: number;
+            /** @description completed / (completed + overdue + closed_missed) */
+            complianceRate: number | null;
+            /** @description Null for the people in no unit. */
+            orgUnitId: string | null;
+        };
+        ReportLinks: {
+            csv: components["schemas"]["Link"];
+        };
+        ComplianceReport: {
+            /** Format: date-time */
+            asOf: string;
+            summary: components["schemas"]["ReportCounts"];
+            byOrgUnit: components["schemas"]["OrgUnitCounts"][];
+            _links: components["schemas"]["ReportLinks"];
+        };
+        Standing: {
+            inGoodStanding: boolean;
+            /** @description A sentence that can be shown to the person. */
+            reason: string;
+        };
+        SuggestionContext: {
+            /** @description Includes the units below it. */
+            orgUnitId: string;
+            /** @example JCI */
+            complianceFramework?: string;
+            /** @description Defaults to 365. */
+            lookbackDays?: number;
+        };
+        SuggestionRequest: {
+            context: components["schemas"]["SuggestionContext"];
+        };
+        TokenCounts: {
+            in: number;
+            out: number;
+        };
+        SuggestionCost: {
+            /** @description Null if the model's price is not known. */
+            microUSD: number | null;
+            tokens: components["schemas"]["TokenCounts"];
+        };
+        AiProvenance: {
+            /** @description `rules` if no model was asked. */
+            model: string;
+            promptId: string;
+            promptVersion: string;
+            traceId: string;
+            cost: components["schemas"]["SuggestionCost"];
+        };
+        Suggestion: {
+            /** @description Null if there is no gap to close. */
+            proposal: components["schemas"]["NewAssignment"] | null;
+            aiProvenance: components["schemas"]["AiProvenance"];
+            /**
+             * @example {
+             *       "en": "Fire safety"
+             *     }
+             */
+            rationale: {
+                [key: string]: string;
+            };
+        };
+        WindowView: {
+            id: string;
+            assignmentId: string;
+            /**
+             * @example {
+             *       "en": "Fire safety"
+             *     }
+             */
+            assignmentTitle: {
+                [key: string]: string;
+            };
+            userId: string;
+            userName: string | null;
+            courseId: string;
+            /**
+             * @example {
+             *       "en": "Fire safety"
+             *     }
+             */
+            courseTitle: {
+                [key: string]: string;
+            } | null;
+            courseUrl: string | null;
+            /** Format: date */
+            occurrenceStart: string;
+            /** @description It has not begun, and cannot be completed yet. */
+            upcoming: boolean;
+            /** Format: date-time */
+            dueAt: string;
+            /**
+             * Format: date
+             * @description The last day on time, in `timeZone`.
+             */
+            lastDay: string;
+            timeZone: string;
+            /** Format: date-time */
+            graceUntil: string;
+            /** @enum {string} */
+            state: "open" | "in_progress" | "completed" | "overdue" | "closed_missed" | "exempt" | "withdrawn";
+            /** Format: date-time */
+            completedAt: string | null;
+            escalationLevel: number;
+            remindersSent: number;
+            enrollmentId: string | null;
+        };
+        WindowPage: {
+            data: components["schemas"]["WindowView"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        Extension: {
+            reason: string;
+            /**
+             * Format: date-time
+             * @description The new deadline. Give this or `lastDay`.
+             */
+            dueAt?: string;
+            /**
+             * Format: date
+             * @description The new last day on time, in the assignment's zone.
+             */
+            lastDay?: string;
+        };
+        Exemption: {
+            reason: string;
+        };
         DeadLetter: {
             /** Format: uuid */
             id: string;
@@ -112,10 +1320,6 @@ export interface components {
             body: string;
             /** @description Of the whole message, in bytes. */
             size: number;
-        };
-        Pagination: {
-            nextCursor: string | null;
-            limit: number;
         };
         DeadLetterPage: {
             data: components["schemas"]["DeadLetter"][];
@@ -138,16 +1342,6 @@ export interface components {
             detail: string;
             instance: string;
             traceId: string;
-            /** @description A stable code, such as `validation_error`. */
-            error?: string;
-            message?: string;
-            details?: {
-                field: string;
-                error: string;
-                message?: string;
-            }[];
-            /** @description Seconds to wait before trying again. */
-            retry_after?: number;
         };
     };
     responses: never;
@@ -216,6 +1410,1440 @@ export interface operations {
             };
         };
     };
+    Assignments_list: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+                state?: "draft" | "active" | "paused" | "archived";
+                courseId?: string;
+            };
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AssignmentPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Assignments_create: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description A repeat within 24 hours gets the first answer and changes nothing. */
+                "Idempotency-Key"?: string;
+                "X-Tenant-Id"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewAssignment"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SavedAssignment"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Assignments_get: {
+        parameters: {
+            query?: never;
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AssignmentView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Assignments_update: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description A repeat within 24 hours gets the first answer and changes nothing. */
+                "Idempotency-Key"?: string;
+                /** @description The `ETag` last seen. */
+                "If-Match"?: string;
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["AssignmentChange"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SavedAssignment"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Assignments_activate: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description A repeat within 24 hours gets the first answer and changes nothing. */
+                "Idempotency-Key"?: string;
+                /** @description The `ETag` last seen. */
+                "If-Match"?: string;
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SavedAssignment"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Assignments_pause: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description A repeat within 24 hours gets the first answer and changes nothing. */
+                "Idempotency-Key"?: string;
+                /** @description The `ETag` last seen. */
+                "If-Match"?: string;
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SavedAssignment"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Assignments_resume: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description A repeat within 24 hours gets the first answer and changes nothing. */
+                "Idempotency-Key"?: string;
+                /** @description The `ETag` last seen. */
+                "If-Match"?: string;
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SavedAssignment"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Assignments_archive: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description A repeat within 24 hours gets the first answer and changes nothing. */
+                "Idempotency-Key"?: string;
+                /** @description The `ETag` last seen. */
+                "If-Match"?: string;
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SavedAssignment"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Assignments_changeTargets: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description A repeat within 24 hours gets the first answer and changes nothing. */
+                "Idempotency-Key"?: string;
+                /** @description The `ETag` last seen. */
+                "If-Match"?: string;
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["TargetsChange"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SavedAssignment"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Audit_list: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+                /** @description An assignment, window, user, org unit, group or course. */
+                subjectId?: string;
+                action?: "assignment.created" | "assignment.updated" | "assignment.activated" | "assignment.paused" | "assignment.resumed" | "assignment.archived" | "assignment.targets_changed" | "assignment.people_enrolled" | "assignment.people_withdrawn" | "window.extended" | "window.exempted" | "user.saved" | "org_unit.saved" | "group.saved" | "course.saved" | "directory.imported" | "completion.recorded" | "completions.imported";
+                actor?: string;
+            };
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AuditPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Completions_list: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+                userId?: string;
+                courseId?: string;
+            };
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CompletionPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Completions_record: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description A repeat within 24 hours gets the first answer and changes nothing. */
+                "Idempotency-Key"?: string;
+                "X-Tenant-Id"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewCompletion"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RecordedCompletion"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Courses_list: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+            };
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CoursePage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Courses_get: {
+        parameters: {
+            query?: never;
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CourseView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Courses_put: {
+        parameters: {
+            query?: never;
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["CourseInput"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CourseView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Directory_listUsers: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+                /** @description Part of an id, a name or an address. */
+                search?: string;
+                /** @description Includes the units below it. */
+                orgUnitId?: string;
+                groupId?: string;
+                /** @description Their direct reports. */
+                managerId?: string;
+                active?: boolean;
+            };
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["UserPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Directory_getUser: {
+        parameters: {
+            query?: never;
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["UserView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Directory_putUser: {
+        parameters: {
+            query?: never;
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["UserInput"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["UserView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Directory_listOrgUnits: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+            };
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OrgUnitPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Directory_getOrgUnit: {
+        parameters: {
+            query?: never;
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OrgUnitView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Directory_putOrgUnit: {
+        parameters: {
+            query?: never;
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["OrgUnitInput"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OrgUnitView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Directory_listGroups: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+            };
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["GroupPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Directory_getGroup: {
+        parameters: {
+            query?: never;
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["GroupView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Directory_putGroup: {
+        parameters: {
+            query?: never;
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["GroupInput"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["GroupView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Imports_directory: {
+        parameters: {
+            query?: {
+                /** @description Reports, faults included, and stores nothing. */
+                dryRun?: boolean;
+                /** @description For a code page other than Windows-1252. */
+                encoding?: string;
+                /** @description The file is everyone: whoever it lacks has left. */
+                deactivateMissing?: boolean;
+            };
+            header?: {
+                /** @description Required, except in a dry run. */
+                "Idempotency-Key"?: string;
+                "X-Tenant-Id"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        /** @description CSV, TSV, JSON or JSON Lines. */
+        requestBody: {
+            content: {
+                "text/csv": string;
+                "application/json": string;
+                "application/octet-stream": string;
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DirectoryImportResult"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Imports_completions: {
+        parameters: {
+            query?: {
+                /** @description Reports, faults included, and stores nothing. */
+                dryRun?: boolean;
+                /** @description For a code page other than Windows-1252. */
+                encoding?: string;
+                /** @description For a file without that column. */
+                courseId?: string;
+                dateOrder?: "dmy" | "mdy";
+                /** @description Of dates without an offset. Defaults to UTC. */
+                timeZone?: string;
+            };
+            header?: {
+                /** @description Required, except in a dry run. */
+                "Idempotency-Key"?: string;
+                "X-Tenant-Id"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        /** @description CSV, TSV, JSON or JSON Lines. */
+        requestBody: {
+            content: {
+                "text/csv": string;
+                "application/json": string;
+                "application/octet-stream": string;
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ImportResult"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Notifications_list: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+                userId?: string;
+                assignmentId?: string;
+                kind?: "reminder" | "escalation";
+                status?: "pending" | "sent" | "recorded" | "cancelled" | "failed";
+            };
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["NotificationPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Preview_preview: {
+        parameters: {
+            query?: never;
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["PreviewRequest"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Preview"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Reports_get: {
+        parameters: {
+            query?: {
+                assignmentId?: string;
+                /** @description Includes the units below it. */
+                orgUnitId?: string;
+                /** @description A timestamp, or a date for the start of that day in UTC. Defaults to now. */
+                asOf?: string;
+                format?: "json" | "csv";
+            };
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ComplianceReport"];
+                    "text/csv": string;
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Standing_get: {
+        parameters: {
+            query: {
+                courseId: string;
+            };
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                userId: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Standing"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Suggestions_suggest: {
+        parameters: {
+            query?: never;
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SuggestionRequest"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Suggestion"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Suggestions_recommend: {
+        parameters: {
+            query?: never;
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["SuggestionRequest"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Suggestion"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Windows_ofAssignment: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+                /** @description One, or several with commas. Defaults to all but `withdrawn`. */
+                state?: string[];
+                userId?: string;
+            };
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WindowPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Windows_ofUser: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+                /** @description One, or several with commas. Defaults to all but `withdrawn`. */
+                state?: string[];
+                assignmentId?: string;
+            };
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                userId: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WindowPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Windows_list: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+                /** @description One, or several with commas. Defaults to all but `withdrawn`. */
+                state?: string[];
+                userId?: string;
+                assignmentId?: string;
+            };
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WindowPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Windows_get: {
+        parameters: {
+            query?: never;
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WindowView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Windows_extend: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description A repeat within 24 hours gets the first answer and changes nothing. */
+                "Idempotency-Key"?: string;
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Extension"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WindowView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Windows_exempt: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description A repeat within 24 hours gets the first answer and changes nothing. */
+                "Idempotency-Key"?: string;
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Exemption"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WindowView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     DeadLetters_list: {
         parameters: {
             query?: {
@@ -224,7 +2852,9 @@ export interface operations {
                 /** @description Defaults to 50. */
                 limit?: number;
             };
-            header?: never;
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
             path?: never;
             cookie?: never;
         };
@@ -253,7 +2883,9 @@ export interface operations {
     DeadLetters_get: {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
             path: {
                 id: string;
             };
@@ -284,7 +2916,9 @@ export interface operations {
     DeadLetters_discard: {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
             path: {
                 id: string;
             };
@@ -313,7 +2947,9 @@ export interface operations {
     DeadLetters_replay: {
         parameters: {
             query?: never;
-            header?: never;
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
             path: {
                 id: string;
             };

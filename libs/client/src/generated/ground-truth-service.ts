@@ -34,6 +34,229 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/assignments/my": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the caller's assignments, oldest first */
+        get: operations["Assignments_mine"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/assignments/self-serve": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Claim items to review */
+        post: operations["Assignments_claim"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/assignments/{dataset}/{bucket}/{item_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        /** Approve, save, skip or delete an item that the caller holds */
+        put: operations["Assignments_review"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/assignments/{dataset}/{bucket}/{item_id}/assign": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Give an item to a reviewer, reopening it as a draft */
+        post: operations["Assignments_assign"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/ground-truths": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Browse and search items, in the order of their arrival */
+        get: operations["Items_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/ground-truths/{dataset}/{item_id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read an item */
+        get: operations["Items_get"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/ground-truths/{dataset}/{item_id}/revisions": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List every version of an item, newest first */
+        get: operations["Items_revisions"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/datasets": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List datasets by name, with their progress */
+        get: operations["Datasets_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/datasets/{dataset}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a dataset's instructions, settings and progress */
+        get: operations["Datasets_get"];
+        /** Create or change a dataset; an omitted setting is kept, and null clears one */
+        put: operations["Datasets_put"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/datasets/{dataset}/import": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Add the rows of a file to a dataset, creating it; nothing is overwritten */
+        post: operations["Imports_import"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/datasets/{dataset}/export": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Download the approved items, or those of a snapshot */
+        get: operations["Exports_export"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/datasets/{dataset}/snapshots": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a dataset's snapshots, newest first */
+        get: operations["Snapshots_list"];
+        put?: never;
+        /** Freeze the approved items under a name */
+        post: operations["Snapshots_create"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/datasets/{dataset}/refusals": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the writes refused for ownership or version, newest first */
+        get: operations["Refusals_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/dead-letters": {
         parameters: {
             query?: never;
@@ -94,6 +317,285 @@ export interface components {
             /** @enum {string} */
             status: "ok";
         };
+        AssignmentSummary: {
+            id: string;
+            dataset: string;
+            bucket: string;
+            /** @enum {string} */
+            status: "draft" | "approved" | "skipped" | "deleted";
+            /** @description Send it as `If-Match`. */
+            etag: string;
+            /** Format: date-time */
+            assignedAt: string;
+            /**
+             * Format: date-time
+             * @description When the claim lapses, unless the item is saved first.
+             */
+            leaseExpiresAt: string;
+        };
+        ClaimRequest: {
+            /** @description Defaults to 10. */
+            limit?: number;
+            /** @description Defaults to any. */
+            dataset?: string | null;
+        };
+        ClaimResult: {
+            assigned: components["schemas"]["AssignmentSummary"][];
+            requested: number;
+            assignedCount: number;
+            /**
+             * @description Why there are fewer than requested, if there are.
+             * @enum {string}
+             */
+            reason?: "training_required" | "training_unknown" | "held_by_others" | "skipped_by_you" | "held_by_you" | "finished";
+            /** @description The reason in words. */
+            message?: string;
+        };
+        Review: {
+            /** @description `false` saves a draft. Give this or `status`. */
+            approve?: boolean;
+            /** @enum {string} */
+            status?: "skipped" | "deleted";
+            /** @description Kept if omitted; null clears it. */
+            answer?: string | null;
+        };
+        TurnView: {
+            /** @example user */
+            role: string;
+            content: string;
+        };
+        GroundTruthSummary: {
+            id: string;
+            dataset: string;
+            bucket: string;
+            /** @enum {string} */
+            status: "draft" | "approved" | "skipped" | "deleted";
+            /** @description Send it as `If-Match`. */
+            etag: string;
+            question: string;
+            answer: string | null;
+            /** @description The turns before the question. */
+            history: components["schemas"]["TurnView"][];
+            /** @description Passages or sources that support the answer. */
+            refs: (string | {
+                [key: string]: unknown;
+            })[];
+            tags: string[];
+            metadata: {
+                [key: string]: unknown;
+            };
+            assignedTo: string | null;
+            /** Format: date-time */
+            assignedAt: string | null;
+            /**
+             * Format: date-time
+             * @description When the claim lapses, unless the item is saved first.
+             */
+            leaseExpiresAt: string | null;
+            updatedBy: string | null;
+            /** Format: date-time */
+            updatedAt: string;
+        };
+        Assignee: {
+            userId: string;
+        };
+        Pagination: {
+            nextCursor: string | null;
+            limit: number;
+        };
+        GroundTruthPage: {
+            data: components["schemas"]["GroundTruthSummary"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        OriginVariant: {
+            experimentId: string;
+            variantId: string;
+        };
+        OriginView: {
+            /** Format: uuid */
+            eventId: string;
+            /** @enum {string} */
+            unitType: "user" | "household" | "session";
+            unitId: string;
+            /** Format: date-time */
+            answeredAt: string;
+            experiments: components["schemas"]["OriginVariant"][];
+        };
+        GroundTruthDetail: {
+            id: string;
+            dataset: string;
+            bucket: string;
+            /** @enum {string} */
+            status: "draft" | "approved" | "skipped" | "deleted";
+            /** @description Send it as `If-Match`. */
+            etag: string;
+            question: string;
+            answer: string | null;
+            /** @description The turns before the question. */
+            history: components["schemas"]["TurnView"][];
+            /** @description Passages or sources that support the answer. */
+            refs: (string | {
+                [key: string]: unknown;
+            })[];
+            tags: string[];
+            metadata: {
+                [key: string]: unknown;
+            };
+            assignedTo: string | null;
+            /** Format: date-time */
+            assignedAt: string | null;
+            /**
+             * Format: date-time
+             * @description When the claim lapses, unless the item is saved first.
+             */
+            leaseExpiresAt: string | null;
+            updatedBy: string | null;
+            /** Format: date-time */
+            updatedAt: string;
+            /** @description The answer in the caller's last refused write, until they next write the item. */
+            unsavedAnswer: string | null;
+            /** @description Of a captured item, and for curators only. */
+            origin?: components["schemas"]["OriginView"];
+        };
+        RevisionView: {
+            version: number;
+            /** @enum {string} */
+            action: "imported" | "captured" | "claimed" | "assigned" | "lapsed" | "saved" | "approved" | "skipped" | "deleted";
+            /** @description Null for a capture or a lapsed claim. */
+            actor: string | null;
+            /** Format: date-time */
+            at: string;
+            /** @enum {string} */
+            status: "draft" | "approved" | "skipped" | "deleted";
+            answer: string | null;
+            assignedTo: string | null;
+        };
+        RevisionPage: {
+            data: components["schemas"]["RevisionView"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        CaptureRule: {
+            /** @description The share of the bot's answers to capture. */
+            sampleRate: number;
+            /**
+             * @description Over the answer's event, and the keys of its `context`.
+             * @example {
+             *       "flow_id": "onboarding_v1"
+             *     }
+             */
+            condition?: {
+                [key: string]: unknown;
+            } | null;
+        };
+        StatusCounts: {
+            total: number;
+            draft: number;
+            approved: number;
+            skipped: number;
+            deleted: number;
+            /** @description The drafts that someone holds. */
+            assigned: number;
+        };
+        ReviewerCounts: {
+            userId: string;
+            assigned: number;
+            approved: number;
+            skipped: number;
+            deleted: number;
+        };
+        DatasetView: {
+            name: string;
+            instructions: string | null;
+            leaseSeconds: number;
+            requiredCourseId: string | null;
+            /** @description Shown to curators only. */
+            capture?: components["schemas"]["CaptureRule"] | null;
+            counts: components["schemas"]["StatusCounts"];
+            reviewers: components["schemas"]["ReviewerCounts"][];
+            /** Format: date-time */
+            createdAt: string;
+        };
+        DatasetPage: {
+            data: components["schemas"]["DatasetView"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        DatasetChange: {
+            instructions?: string | null;
+            leaseSeconds?: number;
+            requiredCourseId?: string | null;
+            capture?: components["schemas"]["CaptureRule"] | null;
+        };
+        RowMessage: {
+            row: number;
+            message: string;
+        };
+        ColumnChoice: {
+            question: string | null;
+            answer: string | null;
+            id: string | null;
+        };
+        PreviewRow: {
+            row: number;
+            /** @description One for each of `columns`. */
+            cells: string[];
+        };
+        FilePreview: {
+            /** @enum {string} */
+            format: "csv" | "tsv" | "json" | "jsonl";
+            encoding: string;
+            columns: string[];
+            /** @description The column that each is read from. */
+            mapping: components["schemas"]["ColumnChoice"];
+            rows: components["schemas"]["PreviewRow"][];
+        };
+        ImportReport: {
+            imported: number;
+            /** @description Rows whose id the dataset already had. */
+            duplicates: number;
+            /** @description Rows that could not be read. */
+            rejected: number;
+            /** @description Why, for the first 1,000 of them. */
+            errors: components["schemas"]["RowMessage"][];
+            /** @description The first 1,000 duplicates whose id belongs to another question. */
+            warnings: components["schemas"]["RowMessage"][];
+            /** @description In a dry run. */
+            preview?: components["schemas"]["FilePreview"];
+        };
+        NewSnapshot: {
+            /** @example v1 */
+            name: string;
+        };
+        SnapshotView: {
+            /** @example v1 */
+            name: string;
+            /** @description When it was made. */
+            itemCount: number;
+            /** @description Items erased since, with the unit that they came from. */
+            erasedCount: number;
+            /** @description The SHA-256, in hex, of its `jsonl` export when it was made. */
+            contentHash: string;
+            createdBy: string;
+            /** Format: date-time */
+            createdAt: string;
+        };
+        SnapshotPage: {
+            data: components["schemas"]["SnapshotView"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        RefusalView: {
+            dataset: string;
+            itemId: string;
+            userId: string;
+            /** @enum {string} */
+            code: "ASSIGNMENT_OWNERSHIP" | "IF_MATCH_REQUIRED" | "ETAG_MISMATCH";
+            requestId: string;
+            /** Format: date-time */
+            at: string;
+        };
+        RefusalPage: {
+            data: components["schemas"]["RefusalView"][];
+            pagination: components["schemas"]["Pagination"];
+        };
         DeadLetter: {
             /** Format: uuid */
             id: string;
@@ -112,10 +614,6 @@ export interface components {
             body: string;
             /** @description Of the whole message, in bytes. */
             size: number;
-        };
-        Pagination: {
-            nextCursor: string | null;
-            limit: number;
         };
         DeadLetterPage: {
             data: components["schemas"]["DeadLetter"][];
@@ -138,16 +636,11 @@ export interface components {
             detail: string;
             instance: string;
             traceId: string;
-            /** @description A stable code, such as `validation_error`. */
-            error?: string;
-            message?: string;
-            details?: {
-                field: string;
-                error: string;
-                message?: string;
-            }[];
-            /** @description Seconds to wait before trying again. */
-            retry_after?: number;
+            error?: {
+                /** @description A stable code, such as `ETAG_MISMATCH`. */
+                code: string;
+                message: string;
+            };
         };
     };
     responses: never;
@@ -203,6 +696,579 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Health"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Assignments_mine: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AssignmentSummary"][];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Assignments_claim: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ClaimRequest"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ClaimResult"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Assignments_review: {
+        parameters: {
+            query?: never;
+            header: {
+                "If-Match": string;
+            };
+            path: {
+                dataset: string;
+                bucket: string;
+                item_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Review"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    /** @description The item's current version. */
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["GroundTruthSummary"];
+                };
+            };
+            /** @description `ASSIGNMENT_OWNERSHIP` or `TRAINING_REQUIRED` */
+            403: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description `IF_MATCH_REQUIRED` or `ETAG_MISMATCH` */
+            412: {
+                headers: {
+                    /** @description The item's current version. */
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Assignments_assign: {
+        parameters: {
+            query?: never;
+            header?: {
+                "If-Match"?: string;
+            };
+            path: {
+                dataset: string;
+                bucket: string;
+                item_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Assignee"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    /** @description The item's current version. */
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["GroundTruthSummary"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Items_list: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+                dataset?: string;
+                status?: "draft" | "approved" | "skipped" | "deleted";
+                tag?: string;
+                /** @description Text in the id, question or answer, in any case. */
+                q?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["GroundTruthPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Items_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                dataset: string;
+                item_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    /** @description The item's current version. */
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["GroundTruthDetail"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Items_revisions: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+            };
+            header?: never;
+            path: {
+                dataset: string;
+                item_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RevisionPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Datasets_list: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DatasetPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Datasets_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                dataset: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DatasetView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Datasets_put: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                dataset: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["DatasetChange"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DatasetView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Imports_import: {
+        parameters: {
+            query?: {
+                /** @description The column of the questions. */
+                question?: string;
+                /** @description The column of the answers. */
+                answer?: string;
+                /** @description The column of the ids. */
+                id?: string;
+                /** @description `false`: no header row, and columns are numbered from 1. */
+                header?: boolean;
+                /** @description For a code page other than Windows-1252. */
+                encoding?: string;
+                /** @description Ignore the statuses in the file, to review it again. */
+                asDrafts?: boolean;
+                /** @description Report without writing. */
+                dryRun?: boolean;
+            };
+            header?: never;
+            path: {
+                dataset: string;
+            };
+            cookie?: never;
+        };
+        /** @description CSV, TSV, JSON or JSON Lines, of any content type. */
+        requestBody: {
+            content: {
+                "application/octet-stream": string;
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ImportReport"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Exports_export: {
+        parameters: {
+            query?: {
+                /** @description Defaults to `jsonl`. */
+                format?: "jsonl" | "csv" | "promptfoo" | "openai-evals" | "ragas";
+                /** @description Defaults to what is approved now. */
+                snapshot?: string;
+            };
+            header?: never;
+            path: {
+                dataset: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    /** @description How many items there were when the download began. */
+                    "X-Item-Count"?: number;
+                    /** @description How many items the snapshot has lost to erasure. */
+                    "X-Erased-Count"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/x-ndjson": string;
+                    "text/csv": string;
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Snapshots_list: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+            };
+            header?: never;
+            path: {
+                dataset: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SnapshotPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Snapshots_create: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                dataset: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewSnapshot"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SnapshotView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Refusals_list: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+            };
+            header?: never;
+            path: {
+                dataset: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RefusalPage"];
                 };
             };
             /** @description An error */
