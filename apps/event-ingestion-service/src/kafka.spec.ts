@@ -1,5 +1,7 @@
-import { spawnSync } from 'node:child_process';
+import { spawn, spawnSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { join } from 'node:path';
 import { TOPICS } from '@assay/events';
 import { MIB } from '@assay/platform';
 import {
@@ -122,6 +124,22 @@ describeWithKafka('ingestion on Kafka', () => {
     await api('shop')
       .get('/api/v1/dead-letters')
       .expect(/service role/);
+  });
+
+  it('runs the examples of sending and of consuming', async () => {
+    const example = (name) =>
+      spawn(process.execPath, [join(__dirname, '../../../examples', name)], {
+        env: { ...env, INGESTION_URL: url, ASSAY_TOKEN: api().token },
+      });
+    const consumer = example('consume-events.mjs');
+    let printed = '';
+    consumer.stdout.on('data', (text) => (printed += text));
+    try {
+      expect(await once(example('send-events.mjs'), 'exit')).toEqual([0, null]);
+      await eventually(() => expect(printed.match(/example-user did \w+/g)).toHaveLength(3));
+    } finally {
+      consumer.kill('SIGKILL');
+    }
   });
 
   it('accepts events while the broker is stopped, and delivers them in order when it returns', async () => {
