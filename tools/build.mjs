@@ -1,4 +1,5 @@
 // Bundles one project, with the libs that it imports, into dist/<project>/main.js.
+import { writeFileSync } from 'node:fs';
 import { transformFile } from '@swc/core';
 import { build } from 'esbuild';
 import { swcOptions } from './swc-options.mjs';
@@ -12,7 +13,8 @@ const project = process.argv[2];
  */
 const keepClassNames = (code) => code.replace(/\b(\w+) = class \1\b/g, '$1 = class');
 
-await build({
+const { metafile } = await build({
+ metafile: true,
   entryPoints: [`${project}/src/main.ts`],
   outfile: `dist/${project}/main.js`,
   bundle: true,
@@ -34,3 +36,7 @@ await build({
     },
   ],
 });
+
+// For `stage.mjs`, which copies the packages that the bundle imports and no others.
+const imports = Object.values(metafile.outputs).flatMap((output) => output.imports.map(({ path }) => path));
+writeFileSync(`dist/${project}/imports.json`, JSON.stringify([...new Set(imports)]));

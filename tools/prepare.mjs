@@ -35,7 +35,8 @@ export function install() {
     doing: 'Installing dependencies',
     stamp: 'node_modules/.assay-stamp',
     inputs: ['package-lock.json'],
-    command: 'npm ci --include=dev --no-audit --no-fund',
+    // Nothing here needs an install script, and our own `prepare` is for packing.
+    command: 'npm ci --ignore-scripts --include=dev --no-audit --no-fund',
   });
 }
 

@@ -1,3 +1,4 @@
+#!/usr/bin/env node
 import { messageOf } from '@assay/problem-details';
 import { Command } from 'commander';
 import { configsCommand } from './configs/configs.command';

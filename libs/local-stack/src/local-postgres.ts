@@ -22,6 +22,8 @@ const NOBODY = 65534;
 export interface LocalPostgresOptions {
   folder: string;
   port: number;
+  /** The `bin` folder of another PostgreSQL, to run in place of the embedded one. */
+  binaries?: string;
   /** Server settings beyond the defaults. */
   settings?: Record<string, string | number>;
 }
@@ -65,7 +67,7 @@ export class LocalPostgres {
       ...Object.entries(settings).flatMap(([name, value]) => ['-c', `${name}=${value}`]),
     ];
     const logFile = join(this.options.folder, 'postgres.log');
-    this.daemon = new Daemon(join(postgresBinaries(), 'postgres'), args, {
+    this.daemon = new Daemon(this.binary('postgres'), args, {
       ...runAs,
       name: 'PostgreSQL',
       logFile,
@@ -95,6 +97,10 @@ export class LocalPostgres {
     await waitUntil(() => !existsSync(pidFile), 1000);
     rmSync(pidFile, { force: true });
   }
+
+  private binary(name: string): string {
+ return join(this.options.binaries ?? postgresBinaries(), name);
+}
 
   private urlAt(port: number): string {
     return `postgres://assay:${this.password}@127.0.0.1:${port}/postgres`;
@@ -128,10 +134,12 @@ export class LocalPostgres {
     const { path, ...runAs } = this.runIn(data);
     const args = [
       ['-D', path, '-U', 'assay', '-A', 'scram-sha-256', '--pwfile=../password'],
-      ['-E', 'UTF8', '--locale=C', '--locale-provider=builtin', '--builtin-locale=C.UTF-8'],
+      ['-E', 'UTF8'],
+// Knows the case of all of Unicode without any of the system's locales, from version 17 on.
+this.options.binaries ? ['--locale=C.UTF-8'] : ['--locale=C', '--locale-provider=builtin', '--builtin-locale=C.UTF-8'],
       this.options.settings?.fsync === 'off' ? ['--no-sync'] : [],
     ].flat();
-    await promisify(execFile)(join(postgresBinaries(), 'initdb'), args, runAs);
+    await promisify(execFile)(this.binary('initdb'), args, runAs);
     renameSync(data, this.data);
     rmSync(staging, { recursive: true });
   }

@@ -34,7 +34,7 @@ export class Jobs {
     this.failures = metrics.counter(
       'assay_job_failures_total',
       'Background job steps that failed',
-      ['job'],
+      ['task'],
     );
   }
 
@@ -82,7 +82,7 @@ export class Jobs {
         lastFailure = undefined;
         if (!more) await this.rest(job, job.intervalMs);
       } catch (err) {
-        this.failures.inc({ job: job.name });
+        this.failures.inc({ task: job.name });
         // An outage is one line, not one a second.
         if (messageOf(err) !== lastFailure)
           this.logger.warn({ job: job.name, err }, 'job failed; retrying');

@@ -11,10 +11,10 @@ export interface TemporaryPostgres {
 }
 
 /** A server of one's own, for a test that stops it. Its zone is an odd one on purpose. */
-export async function startTemporaryPostgres(): Promise<TemporaryPostgres> {
+export async function startTemporaryPostgres(binaries = process.env.TEST_POSTGRES_BIN): Promise<TemporaryPostgres> {
   const folder = mkdtempSync(join(tmpdir(), 'assay-test-'));
   const settings = { fsync: 'off', max_connections: 300, timezone: 'Pacific/Chatham' };
-  const postgres = await new LocalPostgres({ folder, port: await freePort(), settings }).start();
+  const postgres = await new LocalPostgres({ folder, port: await freePort(), binaries, settings }).start();
   const remove = async () => {
     await postgres.stop('SIGQUIT');
     rmSync(folder, { recursive: true, force: true });
@@ -36,9 +36,9 @@ export async function query(
   }
 }
 
-/** The URL of a new, empty database on the run's shared server. */
-export async function createDatabase(): Promise<string> {
-  const url = new URL(process.env.TEST_DATABASE_URL ?? '');
+/** The URL of a new, empty database, by default on the run's shared server. */
+export async function createDatabase(server = process.env.TEST_DATABASE_URL ?? ''): Promise<string> {
+  const url = new URL(server);
   const name = `test_${randomBytes(6).toString('hex')}`;
   await query(url.href, `CREATE DATABASE ${name}`);
   url.pathname = name;

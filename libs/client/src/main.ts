@@ -1,0 +1,3 @@
+// What the package exports.
+export { type ExecutionStrategy, validateVariantConfig, type ValidationResult, type VariantConfig } from '@assay/config-validation';
+export * from './index';

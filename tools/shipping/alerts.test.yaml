@@ -1,0 +1,26 @@
+# For promtool: each alert fires for the job that is ill, and not for the one that is well.
+rule_files: [../../k8s/alerts.yaml]
+tests:
+  - interval: 1m
+    input_series:
+      - { series: 'assay_outbox_age_seconds{job="ill"}', values: 0+60x30 }
+      - { series: 'assay_outbox_age_seconds{job="well"}', values: 1x30 }
+      - { series: 'assay_consumer_lag{job="ill", consumer="c"}', values: 20000x30 }
+      - { series: 'assay_consumer_lag{job="well", consumer="c"}', values: 50x30 }
+      - { series: 'assay_dead_letters{job="ill", consumer="c"}', values: 1x30 }
+      - { series: 'assay_dead_letters{job="well", consumer="c"}', values: 0x30 }
+      - { series: 'assay_job_failures_total{job="ill", task="t"}', values: 0+60x30 }
+      - { series: 'assay_job_failures_total{job="well", task="t"}', values: 3x30 }
+      - { series: 'http_request_duration_seconds_count{job="ill", route="/a", status="200"}', values: 0+90x30 }
+      - { series: 'http_request_duration_seconds_count{job="ill", route="/a", status="503"}', values: 0+10x30 }
+      - { series: 'http_request_duration_seconds_count{job="well", route="/a", status="404"}', values: 0+90x30 }
+      - { series: 'http_request_duration_seconds_count{job="well", route="/v1/readyz", status="503"}', values: 0+10x30 }
+    promql_expr_test:
+      - expr: count by (alertname, job) (ALERTS{alertstate="firing"})
+        eval_time: 25m
+        exp_samples:
+          - { labels: '{alertname="AssayOutboxStalled", job="ill"}', value: 1 }
+          - { labels: '{alertname="AssayConsumerLagging", job="ill"}', value: 1 }
+          - { labels: '{alertname="AssayDeadLetters", job="ill"}', value: 1 }
+          - { labels: '{alertname="AssayErrorRate", job="ill"}', value: 1 }
+          - { labels: '{alertname="AssayJobFailing", job="ill"}', value: 1 }
