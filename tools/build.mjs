@@ -14,7 +14,7 @@ const project = process.argv[2];
 const keepClassNames = (code) => code.replace(/\b(\w+) = class \1\b/g, '$1 = class');
 
 const { metafile } = await build({
- metafile: true,
+  metafile: true,
   entryPoints: [`${project}/src/main.ts`],
   outfile: `dist/${project}/main.js`,
   bundle: true,
@@ -38,5 +38,7 @@ const { metafile } = await build({
 });
 
 // For `stage.mjs`, which copies the packages that the bundle imports and no others.
-const imports = Object.values(metafile.outputs).flatMap((output) => output.imports.map(({ path }) => path));
+const imports = Object.values(metafile.outputs).flatMap((output) =>
+  output.imports.map(({ path }) => path),
+);
 writeFileSync(`dist/${project}/imports.json`, JSON.stringify([...new Set(imports)]));

@@ -9,7 +9,9 @@ import { root } from './prepare.mjs';
 const [app = '', folder = ''] = process.argv.slice(2);
 const built = join(root, 'dist/apps', app);
 if (!folder || !existsSync(join(built, 'main.js'))) {
-  console.error('Usage, after a build: node tools/stage.mjs <a folder name under apps/> <target folder>');
+  console.error(
+    'Usage, after a build: node tools/stage.mjs <a folder name under apps/> <target folder>',
+  );
   process.exit(1);
 }
 
@@ -19,7 +21,11 @@ const { packages } = readJson(join(root, 'package-lock.json'));
 
 /** @type {string[]} */
 const imports = readJson(join(built, 'imports.json'));
-const direct = new Set(imports.filter((name) => !isBuiltin(name)).map((name) => name.replace(/^((@[^/]+\/)?[^/]+).*/, '$1')));
+const direct = new Set(
+  imports
+    .filter((name) => !isBuiltin(name))
+    .map((name) => name.replace(/^((@[^/]+\/)?[^/]+).*/, '$1')),
+);
 // Swagger UI loads it by name, and declares it only as an optional peer.
 if (direct.has('@nestjs/swagger')) direct.add('@fastify/static');
 
@@ -30,24 +36,45 @@ if (direct.has('@nestjs/swagger')) direct.add('@fastify/static');
 function locate(name, from) {
   const path = join(from, 'node_modules', name);
   if (existsSync(join(root, path))) return path;
-  return from ? locate(name, from.slice(0, Math.max(0, from.lastIndexOf('/node_modules/')))) : undefined;
+  return from
+    ? locate(name, from.slice(0, Math.max(0, from.lastIndexOf('/node_modules/'))))
+    : undefined;
 }
 
 const needed = new Set([...direct].map((name) => join('node_modules', name)));
 for (const path of needed) {
-  const { dependencies, optionalDependencies, peerDependencies = {}, peerDependenciesMeta = {}, dev } = packages[path];
+  const {
+    dependencies,
+    optionalDependencies,
+    peerDependencies = {},
+    peerDependenciesMeta = {},
+    dev,
+  } = packages[path];
   if (dev) throw new Error(`${app} needs ${path}, which is only a development dependency`);
-  const peers = Object.keys(peerDependencies).filter((name) => !peerDependenciesMeta[name]?.optional);
+  const peers = Object.keys(peerDependencies).filter(
+    (name) => !peerDependenciesMeta[name]?.optional,
+  );
   for (const name of [...Object.keys({ ...dependencies, ...optionalDependencies }), ...peers]) {
     const found = locate(name, path);
     if (found) needed.add(found);
   }
   const source = join(root, path);
-  cpSync(source, join(folder, path), { recursive: true, filter: (file) => file !== join(source, 'node_modules') });
+  cpSync(source, join(folder, path), {
+    recursive: true,
+    filter: (file) => file !== join(source, 'node_modules'),
+  });
 }
 
 cpSync(built, folder, { recursive: true, filter: (file) => file !== join(built, 'imports.json') });
 cpSync(join(root, 'LICENSE'), join(folder, 'LICENSE'));
-const dependencies = Object.fromEntries([...direct].sort().map((name) => [name, packages[`node_modules/${name}`].version]));
-const manifest = { name: `assay-${app}`, version: packages[''].version, private: true, license: 'MIT', dependencies };
+const dependencies = Object.fromEntries(
+  [...direct].sort().map((name) => [name, packages[`node_modules/${name}`].version]),
+);
+const manifest = {
+  name: `assay-${app}`,
+  version: packages[''].version,
+  private: true,
+  license: 'MIT',
+  dependencies,
+};
 writeFileSync(join(folder, 'package.json'), `${JSON.stringify(manifest, null, 2)}\n`);

@@ -11,10 +11,22 @@ tests:
       - { series: 'assay_dead_letters{job="well", consumer="c"}', values: 0x30 }
       - { series: 'assay_job_failures_total{job="ill", task="t"}', values: 0+60x30 }
       - { series: 'assay_job_failures_total{job="well", task="t"}', values: 3x30 }
-      - { series: 'http_request_duration_seconds_count{job="ill", route="/a", status="200"}', values: 0+90x30 }
-      - { series: 'http_request_duration_seconds_count{job="ill", route="/a", status="503"}', values: 0+10x30 }
-      - { series: 'http_request_duration_seconds_count{job="well", route="/a", status="404"}', values: 0+90x30 }
-      - { series: 'http_request_duration_seconds_count{job="well", route="/v1/readyz", status="503"}', values: 0+10x30 }
+      - {
+          series: 'http_request_duration_seconds_count{job="ill", route="/a", status="200"}',
+          values: 0+90x30,
+        }
+      - {
+          series: 'http_request_duration_seconds_count{job="ill", route="/a", status="503"}',
+          values: 0+10x30,
+        }
+      - {
+          series: 'http_request_duration_seconds_count{job="well", route="/a", status="404"}',
+          values: 0+90x30,
+        }
+      - {
+          series: 'http_request_duration_seconds_count{job="well", route="/v1/readyz", status="503"}',
+          values: 0+10x30,
+        }
     promql_expr_test:
       - expr: count by (alertname, job) (ALERTS{alertstate="firing"})
         eval_time: 25m

@@ -35,7 +35,11 @@ it.each(Object.keys(SOURCES))(
     const cwd = join(outside, source);
     mkdirSync(cwd);
     writeFileSync(join(cwd, 'package.json'), '{}');
-    await run('npm', ['install', '--no-audit', '--no-fund', '--prefer-offline', await SOURCES[source](cwd)], { cwd });
+    await run(
+      'npm',
+      ['install', '--no-audit', '--no-fund', '--prefer-offline', await SOURCES[source](cwd)],
+      { cwd },
+    );
 
     const portBase = await freePort(10);
     const env = { ...cleanEnv, DATA_DIR: join(cwd, 'data'), PORT_BASE: String(portBase) };
@@ -50,8 +54,26 @@ it.each(Object.keys(SOURCES))(
 
       for (const name of ['caller.mjs', 'typed.mts']) writeFileSync(join(cwd, name), CALLER);
       const token = (await run(assay, ['token', '--roles', 'producer'], { env })).trim();
-      expect(await run(process.execPath, ['caller.mjs', `http://127.0.0.1:${portBase + 1}`, token], { cwd })).toBe('variant_a mlflow_model Config must be an object, got number\n');
-      await run(join(root, 'node_modules/.bin/tsc'), ['--noEmit', '--strict', '--module', 'nodenext', '--types', 'node', '--typeRoots', join(root, 'node_modules/@types'), 'typed.mts'], { cwd });
+      expect(
+        await run(process.execPath, ['caller.mjs', `http://127.0.0.1:${portBase + 1}`, token], {
+          cwd,
+        }),
+      ).toBe('variant_a mlflow_model Config must be an object, got number\n');
+      await run(
+        join(root, 'node_modules/.bin/tsc'),
+        [
+          '--noEmit',
+          '--strict',
+          '--module',
+          'nodenext',
+          '--types',
+          'node',
+          '--typeRoots',
+          join(root, 'node_modules/@types'),
+          'typed.mts',
+        ],
+        { cwd },
+      );
     } finally {
       launcher.kill();
     }

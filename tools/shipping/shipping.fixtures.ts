@@ -8,13 +8,19 @@ export const root = join(__dirname, '../..');
 export const APPS = readdirSync(join(root, 'k8s/base'));
 
 /** Without what npm and Jest add, which would steer an npm that a test starts. */
-export const cleanEnv = Object.fromEntries(Object.entries(process.env).filter(([name]) => !/^(npm_|INIT_CWD|NODE_ENV)/.test(name)));
+export const cleanEnv = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^(npm_|INIT_CWD|NODE_ENV)/.test(name)),
+);
 
 /** Resolves with the command's output, or rejects with it. */
 export function run(command, args, options = {}) {
   return new Promise((resolve, reject) => {
-    execFile(command, args, { cwd: root, env: cleanEnv, maxBuffer: 2 ** 26, ...options }, (error, stdout, stderr) =>
-      error ? reject(new Error(`${error.message}\n${stdout}${stderr}`)) : resolve(stdout),
+    execFile(
+      command,
+      args,
+      { cwd: root, env: cleanEnv, maxBuffer: 2 ** 26, ...options },
+      (error, stdout, stderr) =>
+        error ? reject(new Error(`${error.message}\n${stdout}${stderr}`)) : resolve(stdout),
     );
   });
 }
@@ -30,6 +36,10 @@ export function useOutsideFolder() {
 export async function render(kustomization) {
   const text = await run('kustomize', ['build', join('k8s', kustomization)]);
   const objects = parseAllDocuments(text).map((document) => document.toJS());
-  const of = (kind, app) => objects.find((object) => object.kind === kind && object.metadata.labels?.['app.kubernetes.io/name'] === app);
+  const of = (kind, app) =>
+    objects.find(
+      (object) =>
+        object.kind === kind && object.metadata.labels?.['app.kubernetes.io/name'] === app,
+    );
   return { text, objects, of };
 }

@@ -12,10 +12,26 @@ configMapGenerator:
   - name: assay-settings
     envs: [settings.env]
 images:
-  - { name: assay/assignment-service, newName: images.example.com/assay/assignment-service, newTag: 0.1.0 }
-  - { name: assay/event-ingestion-service, newName: images.example.com/assay/event-ingestion-service, newTag: 0.1.0 }
-  - { name: assay/compliance-assignment-service, newName: images.example.com/assay/compliance-assignment-service, newTag: 0.1.0 }
-  - { name: assay/ground-truth-service, newName: images.example.com/assay/ground-truth-service, newTag: 0.1.0 }
+  - {
+      name: assay/assignment-service,
+      newName: images.example.com/assay/assignment-service,
+      newTag: 0.1.0,
+    }
+  - {
+      name: assay/event-ingestion-service,
+      newName: images.example.com/assay/event-ingestion-service,
+      newTag: 0.1.0,
+    }
+  - {
+      name: assay/compliance-assignment-service,
+      newName: images.example.com/assay/compliance-assignment-service,
+      newTag: 0.1.0,
+    }
+  - {
+      name: assay/ground-truth-service,
+      newName: images.example.com/assay/ground-truth-service,
+      newTag: 0.1.0,
+    }
   - { name: assay/console, newName: images.example.com/assay/console, newTag: 0.1.0 }
 patches:
   - target: { kind: Ingress }

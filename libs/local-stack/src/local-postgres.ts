@@ -99,8 +99,8 @@ export class LocalPostgres {
   }
 
   private binary(name: string): string {
- return join(this.options.binaries ?? postgresBinaries(), name);
-}
+    return join(this.options.binaries ?? postgresBinaries(), name);
+  }
 
   private urlAt(port: number): string {
     return `postgres://assay:${this.password}@127.0.0.1:${port}/postgres`;
@@ -108,7 +108,8 @@ export class LocalPostgres {
 
   /**
    * Under root the server runs as `nobody`, who may not be able to walk down to the folder. It is
-   * started inside it, and on Linux reaches it through its own working directory.
+   * started inside it, and on Linux reaches it through its own working directory. Versions before 16
+   * leave that directory as they start, so other binaries get the plain path.
    */
   private runIn(folder: string) {
     const common = { cwd: folder, env: { PATH: process.env.PATH, LC_ALL: 'C' } };
@@ -117,7 +118,7 @@ export class LocalPostgres {
       ...common,
       uid: NOBODY,
       gid: NOBODY,
-      path: process.platform === 'linux' ? '/proc/self/cwd' : folder,
+      path: process.platform === 'linux' && !this.options.binaries ? '/proc/self/cwd' : folder,
     };
   }
 
@@ -135,8 +136,10 @@ export class LocalPostgres {
     const args = [
       ['-D', path, '-U', 'assay', '-A', 'scram-sha-256', '--pwfile=../password'],
       ['-E', 'UTF8'],
-// Knows the case of all of Unicode without any of the system's locales, from version 17 on.
-this.options.binaries ? ['--locale=C.UTF-8'] : ['--locale=C', '--locale-provider=builtin', '--builtin-locale=C.UTF-8'],
+      // Knows the case of all of Unicode without any of the system's locales, from version 17 on.
+      this.options.binaries
+        ? ['--locale=C.UTF-8']
+        : ['--locale=C', '--locale-provider=builtin', '--builtin-locale=C.UTF-8'],
       this.options.settings?.fsync === 'off' ? ['--no-sync'] : [],
     ].flat();
     await promisify(execFile)(this.binary('initdb'), args, runAs);
