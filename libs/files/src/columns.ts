@@ -57,7 +57,8 @@ export const quote = (text: string): string =>
   JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
 
 export function describeMissing(key: string, column: Column, headers: string[]): string {
-  const wanted = namesOf(key, column).map(quote).join(' or ');
+  const [name = key, ...others] = namesOf(key, column);
+  const wanted = quote(name) + (others.length > 0 ? ` (or ${others.join(', ')})` : '');
   const found = headers.slice(0, 20).map(quote).join(', ');
   return `The file has no column ${wanted}. Its columns are: ${found || 'none'}`;
 }

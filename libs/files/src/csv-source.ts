@@ -53,7 +53,14 @@ async function* readRows(
     if (error?.code === 'CSV_MAX_RECORD_SIZE') throw rowTooLong(number + 1);
     if (error) throw invalid(`Row ${number + 1} opens a quote that is never closed`);
   }
-  for await (const chunk of text) yield* feed((done) => parser.write(mend(chunk), done));
+  // The parser's own limit counts no delimiters, so a row of empty cells could grow without end.
+  let unfinished = 0;
+  for await (const chunk of text) {
+    const before = number;
+    yield* feed((done) => parser.write(mend(chunk), done));
+    unfinished = number === before ? unfinished + chunk.length : 0;
+    if (unfinished > MAX_ROW_SIZE) throw rowTooLong(number + 1);
+  }
   yield* feed((done) => parser.end(done));
 }
 

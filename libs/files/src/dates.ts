@@ -81,7 +81,11 @@ export function readDate(
     offsetHours && FixedOffsetZone.parseSpecifier(`UTC${offsetHours}:${offsetMinutes}`);
   const moment = DateTime.fromObject(
     {
-      ...{ year, month, day, minute: Number(minute), second: Number(second) },
+      year,
+      month,
+      day,
+      minute: Number(minute),
+      second: Number(second),
       hour: half ? (+hour % 12) + (half.toLowerCase() === 'pm' ? 12 : 0) : +hour,
       millisecond: Number(fraction.padEnd(3, '0').slice(0, 3)),
     },

@@ -22,7 +22,7 @@ function toRow(json: string, number: number): SourceRow {
     if (entries.length > MAX_COLUMNS) return { ...row, fault: `has more than ${MAX_COLUMNS} keys` };
     return { ...row, fields: new Map(entries) };
   } catch (error) {
-    return { ...row, fault: `cannot be read as JSON: ${messageOf(error)}` };
+    return { ...row, fault: `cannot be read as JSON: ${messageOf(error).replace(/\s+/g, ' ')}` };
   }
 }
 
@@ -80,11 +80,20 @@ async function* readValues(
     );
 }
 
+/** The keys of a file that is one small object, in whichever order they come. */
+function keysOf(head: string): string[] | undefined {
+  try {
+    return Object.keys(JSON.parse(head) as object);
+  } catch {
+    return undefined;
+  }
+}
+
 /** Where the rows begin in `[…]` or in a wrapper such as `{"data": […]}`, which names no column. */
 function startOfList(head: string, columns: Columns<string>): number | undefined {
   const opening = /^\s*\[|^\s*\{[^[]*\[(?=\s*\{)/.exec(head)?.[0];
-  if (opening === undefined) return undefined;
-  const keys = [...opening.matchAll(/"([^"]*)"\s*:/g)].map(([, key = '']) => key);
+  if (!opening?.includes('{')) return opening?.length;
+  const keys = keysOf(head) ?? [...opening.matchAll(/"([^"]*)"\s*:/g)].map(([, key = '']) => key);
   const found = Object.keys(matchColumns(keys, columns)).map((key) => columns[key]);
   return found.some((column) => column?.required) ? undefined : opening.length;
 }

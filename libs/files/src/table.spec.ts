@@ -118,8 +118,9 @@ describe('reading a table', () => {
 
   it.each([
     ['', 'The file is empty'],
+    ['// exported today\n{"id":1}', 'starts with a comment'],
     ['PK\x03\x04', 'Excel workbook'],
-    ['who,what\n1,2', 'no column "id" or "employee no". Its columns are: "who", "what"'],
+    ['who,what\n1,2', 'no column "id" (or employee no). Its columns are: "who", "what"'],
     ['id,name,id\n1,2,3', 'two columns called "id"'],
     ['id,name\n1,a\n2,"b\n3,c', 'Row 3 opens a quote that is never closed'],
     ['[{"id":1},{"id":2', 'ends too early, in row 2'],
@@ -133,6 +134,21 @@ describe('reading a table', () => {
       status: 400,
       message: expect.stringContaining(message),
     });
+  });
+
+  it.each([
+    ['id\n1\n', ',', 3],
+    ['id\n"', 'a\n', 2],
+    ['{"id":1}\n{"id":"', 'a', 2],
+    ['[{"id":"', 'a', 1],
+  ])('stops at an endless row after %j', async (start, filler, row) => {
+    await expect(read(start + filler.repeat(3_000_000))).rejects.toThrow(
+      `Row ${row} is longer than 2 MiB`,
+    );
+  });
+
+  it('does not take a single row that holds a list for a wrapper', async () => {
+    expect((await read('{"turns":[{"name":"x"}],"id":"1"}')).values).toEqual([['1', undefined]]);
   });
 
   it('previews a file whose columns it does not know', async () => {

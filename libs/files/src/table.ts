@@ -162,6 +162,8 @@ export async function readTable<K extends string>(
   if (start.trim() === '') throw invalid('The file is empty');
   if (/^\s*```/.test(start))
     throw invalid('The file is inside a Markdown code fence: remove the ``` lines');
+  if (/^\s*\/\//.test(start) && looksLikeJson(start.replace(/^\s*\/\/.*/gm, '')))
+    throw invalid('The file starts with a comment, which JSON does not allow: remove it');
 
   const source = looksLikeJson(start)
     ? jsonSource(start, text, options.columns)
