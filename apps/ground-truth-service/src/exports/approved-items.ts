@@ -17,25 +17,44 @@ const SNAPSHOT = `SELECT s.seq, s.id, s.answer, ${FIXED} FROM snapshot_items s,
   LATERAL (SELECT * FROM items WHERE dataset_key = $1 AND id = s.id LIMIT 1) i
   WHERE snapshot_key = $3 AND s.seq > $2 ORDER BY s.seq LIMIT ${PAGE.rows}`;
 
-/** A query for each page, so that a slow download holds no connection. */
-export async function* approvedItems(
+function readPage(
   db: EntityManager,
   { datasetKey, snapshotKey }: Selection,
-): AsyncGenerator<Content[]> {
-  for (let after: string | undefined = '0'; ;) {
-    const rows: (Content & { seq: string })[] = await db.query(
+  afterSeq: string,
+): Promise<(Content & { seq: string })[]> {
+  return db.transaction(async (manager) => {
+    // Rows newer than the statistics pass for few, and all that remain would be sorted for each page.
+    await manager.query('SET LOCAL enable_sort = off');
+    return manager.query(
       `SELECT * FROM (
          SELECT *, sum(size + coalesce(octet_length(answer), 0))
                    OVER (ORDER BY seq ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING) AS bytes_before
          FROM (${snapshotKey ? SNAPSHOT : CURRENT}) AS page) AS measured
        WHERE coalesce(bytes_before, 0) < ${PAGE.bytes} ORDER BY seq`,
-      snapshotKey ? [datasetKey, after, snapshotKey] : [datasetKey, after],
+      snapshotKey ? [datasetKey, afterSeq, snapshotKey] : [datasetKey, afterSeq],
     );
+  });
+}
+
+/** A page at a time, so that a slow download holds no connection. */
+export async function* approvedItems(
+  db: EntityManager,
+  selection: Selection,
+): AsyncGenerator<Content[]> {
+  for (let after: string | undefined = '0'; ;) {
+    const rows = await readPage(db, selection, after);
     after = rows.at(-1)?.seq;
     if (after === undefined) return;
     yield rows.map(({ id, bucket, question, answer, history, refs, tags, metadata }) => ({
-      ...{ id, bucket, status: 'approved' as const, question, answer },
-      ...{ history, refs, tags, metadata },
+      id,
+      bucket,
+      status: 'approved',
+      question,
+      answer,
+      history,
+      refs,
+      tags,
+      metadata,
     }));
   }
 }

@@ -11,7 +11,7 @@ const literal = (text: string): string =>
   text.replace(ACTIVE, (part) => `{{ ${JSON.stringify(part)} }}`);
 
 export const promptfooTest = ({ id, question, answer }: Content): object => ({
-  description: literal(id),
+  description: id,
   vars: { question: literal(question) },
   assert: answer === null ? [] : [{ type: 'equals', value: literal(answer) }],
 });

@@ -25,16 +25,21 @@ export class ImportsController {
     description: 'CSV, TSV, JSON or JSON Lines, of any content type.',
     schema: { type: 'string', format: 'binary' },
   })
-  import(
+  async import(
     @CurrentCaller() caller: Caller,
     @Param() { dataset }: DatasetPath,
     @Query() query: ImportQuery,
-    @Req() { body, headers }: FastifyRequest<{ Body: Readable | undefined }>,
+    @Req() { body, headers, raw }: FastifyRequest<{ Body: Readable | undefined }>,
   ): Promise<ImportReport> {
-    if (/^multipart\//i.test(headers['content-type'] ?? ''))
-      throw unsupportedMediaType(
-        'Send the file itself as the body, as curl --data-binary does, not a form',
-      );
-    return this.imports.import(caller, dataset, body ?? [], query);
+    try {
+      if (/^multipart\//i.test(headers['content-type'] ?? ''))
+        throw unsupportedMediaType(
+          'Send the file itself as the body, as curl --data-binary does, not a form',
+        );
+      return await this.imports.import(caller, dataset, body ?? [], query);
+    } finally {
+      // Many clients read no answer until they have sent everything, so the rest of a refused file is drained.
+      body?.once('close', () => raw.unpipe().resume()).destroy();
+    }
   }
 }

@@ -1,7 +1,10 @@
 import { createHash } from 'node:crypto';
+import { once } from 'node:events';
+import { request } from 'node:http';
 import { numbered, pathOf, toLines, useGroundTruth } from '../ground-truth.fixtures';
 
-const { curator, upload, seed, claimOne, review, read, browse, download } = useGroundTruth();
+const { service, curator, upload, seed, claimOne, review, read, browse, download } =
+  useGroundTruth();
 const linesOf = ({ body }) =>
   body
     .toString()
@@ -112,8 +115,15 @@ describe('an import', () => {
     );
   });
 
-  it('refuses a long file at once, a form, and no file', async () => {
-    await upload(`a,b\n${'1,2\n'.repeat(3_000_000)}`).expect(400);
+  it('lets a client finish sending a long file that it refuses', async () => {
+    const headers = { authorization: `Bearer ${curator().token}` };
+    const sending = request(`${service.url}/v1/datasets/faq/import`, { method: 'POST', headers });
+    sending.end('x,y\n'.repeat(10_000_000));
+    const [[response]] = await Promise.all([once(sending, 'response'), once(sending, 'finish')]);
+    expect(response.resume().statusCode).toBe(400);
+  });
+
+  it('refuses a form, and no file', async () => {
     await curator()
       .post('/v1/datasets/faq/import')
       .attach('file', Buffer.from('question\nWhy?'), 'a.csv')

@@ -14,7 +14,13 @@ export function viewOf(item: Item): GroundTruthSummary {
   const { question, answer, history, refs, tags, metadata, assignedTo, updatedBy } = item;
   return {
     ...identityOf(item),
-    ...{ question, answer, history, refs, tags, metadata, assignedTo },
+    question,
+    answer,
+    history,
+    refs,
+    tags,
+    metadata,
+    assignedTo,
     assignedAt: item.assignedAt?.toISOString() ?? null,
     leaseExpiresAt: assignedTo === null ? null : leaseEndOf(item),
     updatedBy,

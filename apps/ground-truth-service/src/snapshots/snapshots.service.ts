@@ -56,7 +56,11 @@ export class SnapshotsService {
         // Holds off an erasure, which could not yet see this copy to erase from it.
         await manager.query('SELECT FROM datasets WHERE key = $1 FOR SHARE', [datasetKey]);
         const snapshot = await manager.save(Snapshot, {
-          ...{ datasetKey, name, itemCount: 0, erasedCount: 0, contentHash: '' },
+          datasetKey,
+          name,
+          itemCount: 0,
+          erasedCount: 0,
+          contentHash: '',
           createdBy: subject,
           createdAt: this.clock.now(),
         });

@@ -45,7 +45,7 @@ export class Training {
     if (!COMPLIANCE_URL)
       return unavailable(`${needs}, which cannot be checked without COMPLIANCE_URL`);
     try {
-      const { inGoodStanding, reason = 'no reason given' } = await this.standing(
+      const { inGoodStanding, reason = '' } = await this.standing(
         COMPLIANCE_URL,
         caller,
         courseId,
@@ -53,11 +53,7 @@ export class Training {
       );
       return inGoodStanding
         ? undefined
-        : new Problem(
-            403,
-            'training_required',
-            `${needs}, and you are not in good standing for it (${reason})`,
-          );
+        : new Problem(403, 'training_required', `${needs}. ${reason}`.trimEnd());
     } catch (error) {
       return unavailable(
         `${needs}, and the compliance service cannot be asked just now`,
