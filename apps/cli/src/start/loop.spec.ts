@@ -1,0 +1,163 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { freePort } from '@assay/local-stack';
+import {
+  ApiClient,
+  createDatabase,
+  describeWithKafka,
+  eventually,
+  spawnService,
+  TEST_SECRET,
+} from '@assay/testing';
+import { launch, useFolder } from '../cli.fixtures';
+
+const client = (url, role, subject = 'tester') =>
+  new ApiClient(() => url, { subject, tenantId: 'acme', roles: [role] });
+const config = { policy_version_id: '770e8400-e29b-41d4-a716-446655440001' };
+
+/** All four services, as `assay start` runs them. */
+function itClosesTheLoop(args) {
+  const folder = useFolder();
+  let portBase, running;
+  beforeAll(async () => {
+    portBase = await freePort(10);
+    const env = {
+      DATA_DIR: folder.path,
+      PORT_BASE: String(portBase),
+      DATABASE_URL: await createDatabase(),
+      JWT_SECRET: TEST_SECRET,
+      COMPLIANCE_TIMEOUT_MS: '30000',
+    };
+    running = await launch(env, ['--no-demo', ...args]);
+  });
+  afterAll(() => running?.stop());
+
+  it("turns a trained expert's verdict on a production answer into a result of the experiment", async () => {
+    const [assignment, ingestion, compliance, truth] = [1, 2, 3, 4].map(
+      (offset) => `http://127.0.0.1:${portBase + offset}`,
+    );
+    const [experimenter, curator, alice] = [
+      client(assignment, 'experimenter'),
+      client(truth, 'curator'),
+      client(truth, 'sme', 'alice'),
+    ];
+    const log = (role, event) =>
+      client(ingestion, role)
+        .post('/api/v1/events', {
+          unit_type: 'user',
+          timestamp: new Date().toISOString(),
+          ...event,
+        })
+        .expect(({ ok }) => expect(ok).toBe(true));
+    expect(running.output.stdout).toMatch(
+      args.includes('--kafka') ? /events via +Kafka/ : /events via +PostgreSQL/,
+    );
+
+    await experimenter
+      .post('/api/v1/experiments', {
+        name: 'prompts',
+        unit_type: 'user',
+        status: 'active',
+        variants: ['old', 'new'].map((name) => ({ name, allocation: 0.5, config })),
+        metrics: [
+          { name: 'kept', event_type: 'custom.answer_reviewed', kind: 'mean', field: 'unchanged' },
+        ],
+      })
+      .expect(201);
+    await curator
+      .put('/v1/datasets/answers', { requiredCourseId: 'privacy', capture: { sampleRate: 1 } })
+      .expect(200);
+    await client(compliance, 'compliance_admin')
+      .put('/api/v1/directory/users/alice', {})
+      .set('idempotency-key', 'alice')
+      .expect(200);
+
+    const unit = { unit_type: 'user', unit_id: 'customer' };
+    const { body } = await client(assignment, 'producer')
+      .post('/api/v1/assignments', { ...unit, requested_experiments: ['prompts'] })
+      .expect(200);
+    const [{ experiment_id, variant_id, variant_name }] = body.assignments;
+    for (const [sender, message_text] of [
+      ['user', 'Can I freeze rice?'],
+      ['bot', 'Yes, once it has cooled.'],
+    ])
+      await log('producer', {
+        ...unit,
+        event_type: 'message_sent',
+        experiments: [{ experiment_id, variant_id }],
+        context: { session_id: 's1' },
+        payload: { sender, message_text },
+      });
+    await eventually(async () =>
+      expect((await curator.get('/v1/ground-truths')).body.data).toMatchObject([
+        { question: 'Can I freeze rice?', answer: 'Yes, once it has cooled.' },
+      ]),
+    );
+
+    const claim = () => alice.post('/v1/assignments/self-serve', { limit: 1 });
+    expect((await claim().expect(403)).body.error).toEqual({
+      code: 'TRAINING_REQUIRED',
+      message: expect.stringContaining('has not been completed'),
+    });
+    await log('service', {
+      unit_id: 'alice',
+      event_type: 'custom.course_completed',
+      payload: { course_id: 'privacy' },
+    });
+    await eventually(() => claim().expect(200));
+
+    const [{ id, etag }] = (await alice.get('/v1/assignments/my')).body;
+    await alice
+      .put(`/v1/assignments/answers/default/${id}`, { approve: true })
+      .set('if-match', etag)
+      .expect(200);
+    await eventually(async () => {
+      const { metrics } = (await experimenter.get('/api/v1/experiments/prompts/results')).body;
+      expect(metrics[0].variants).toContainEqual(
+        expect.objectContaining({ variant_name, mean: 1 }),
+      );
+    });
+  });
+}
+
+describe('the loop over PostgreSQL', () => itClosesTheLoop([]));
+describeWithKafka('the loop over Kafka', () => itClosesTheLoop(['--kafka']));
+
+describe('ground truth as an OAuth2 client', () => {
+  // A provider's token for a client names no tenant, since the client serves them all.
+  const { token } = new ApiClient(() => '', {
+    subject: 'truth-client',
+    tenantId: undefined,
+    roles: ['service'],
+  });
+  const provider = createServer((_request, response) =>
+    response.end(JSON.stringify({ access_token: token })),
+  );
+  const services = [];
+  afterAll(() => Promise.all([provider.close(), ...services.map((service) => service.stop())]));
+
+  it('is trusted by compliance to name the tenant', async () => {
+    await once(provider.listen(0, '127.0.0.1'), 'listening');
+    const DATABASE_URL = await createDatabase();
+    const start = (name, env) => {
+      services.push(spawnService(name, { DATABASE_URL, ...env }));
+      return services.at(-1).listening;
+    };
+    const truth = await start('ground-truth-service', {
+      COMPLIANCE_URL: await start('compliance-assignment-service', {
+        TRUSTED_SERVICES: 'truth-client',
+      }),
+      COMPLIANCE_TIMEOUT_MS: '30000',
+      OAUTH_TOKEN_URL: `http://127.0.0.1:${provider.address().port}`,
+      OAUTH_CLIENT_ID: 'truth-client',
+      OAUTH_CLIENT_SECRET: 'secret',
+    });
+    await client(truth, 'curator')
+      .put('/v1/datasets/faq', { requiredCourseId: 'privacy' })
+      .expect(200);
+    const { body } = await client(truth, 'sme')
+      .post('/v1/assignments/self-serve', { dataset: 'faq' })
+      .expect(403);
+    expect(body.error.message).toContain('not in the directory');
+  });
+});
