@@ -37,8 +37,10 @@ export const problem = (suffix, detail = /./) => ({
 });
 
 /** The service, and what a compliance admin does with it. Each test starts at `NOW`. */
-export function useCompliance(env = {}) {
-  const service = useService(complianceService, { env });
+export function useCompliance(env = () => ({})) {
+  // Read late, since it may hold the port of a server that an earlier hook starts.
+  beforeAll(() => void Object.assign(service.env, env()));
+  const service = useService(complianceService);
   beforeEach(() => service.clock.set(NOW));
   // An assignment left running would go on making windows and mail during the later tests.
   afterEach(() =>

@@ -5,16 +5,25 @@ import { Command, CurrentCommand, Idempotent } from '../writes/command';
 import {
   CompletionPage,
   CompletionQuery,
+  CourseStart,
   NewCompletion,
   RecordedCompletion,
 } from './completions.dto';
 import { CompletionsService } from './completions.service';
 
-@Controller('api/v1/completions')
+@Controller('api/v1')
 export class CompletionsController {
   constructor(private readonly completions: CompletionsService) {}
 
-  @Post()
+  @Post('course-starts')
+  @Roles('compliance_admin', 'service')
+  @Idempotent()
+  @Endpoint('Record that a person began a course', CourseStart, 201)
+  start(@CurrentCommand() command: Command, @Body() body: CourseStart): Promise<CourseStart> {
+    return this.completions.start(command, body);
+  }
+
+  @Post('completions')
   @Roles('compliance_admin', 'service')
   @Idempotent()
   @Endpoint('Record that a person completed a course', RecordedCompletion, 201)
@@ -25,7 +34,7 @@ export class CompletionsController {
     return this.completions.record(command, body);
   }
 
-  @Get()
+  @Get('completions')
   @Roles('compliance_admin', 'auditor')
   @Endpoint('List completions, the most recently recorded first', CompletionPage)
   list(@CurrentCaller() caller: Caller, @Query() query: CompletionQuery): Promise<CompletionPage> {

@@ -16,6 +16,13 @@ export class NewCompletion {
   @IdField({ optional, nullable }) enrollmentId?: string | null;
 }
 
+export class CourseStart {
+  @IdField() userId!: string;
+  @IdField() courseId!: string;
+  @TimestampField({ optional, description: 'Defaults to now.' }) startedAt?: string;
+  @IdField({ optional, nullable }) enrollmentId?: string | null;
+}
+
 export class CompletionView {
   @TextField() id!: string;
   @IdField() userId!: string;

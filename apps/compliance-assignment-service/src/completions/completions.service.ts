@@ -10,6 +10,7 @@ import { Idempotency } from '../writes/idempotency';
 import type {
   CompletionPage,
   CompletionQuery,
+  CourseStart,
   NewCompletion,
   RecordedCompletion,
 } from './completions.dto';
@@ -18,8 +19,15 @@ import {
   findCompletions,
   notAfter,
   recordCompletions,
+  recordStarts,
   viewOf,
 } from './completions.queries';
+
+function timeOf(field: string, given: string | undefined, now: Date): Date {
+  const time = notAfter(now, new Date(given ?? now));
+  if (!time) throw invalidBody([{ field, error: 'must not be in the future' }]);
+  return time;
+}
 
 @Injectable()
 export class CompletionsService {
@@ -34,11 +42,18 @@ export class CompletionsService {
     return toPage(rows, query, ({ id }) => [id], viewOf);
   }
 
+  start(command: Command, start: CourseStart): Promise<CourseStart> {
+    return this.idempotency.once(command, async (write) => {
+      const at = timeOf('startedAt', start.startedAt, write.now);
+      await recordStarts(write, [{ ...start, at }]);
+      return { ...start, startedAt: at.toISOString() };
+    });
+  }
+
   record(command: Command, { completedAt, ...given }: NewCompletion): Promise<RecordedCompletion> {
     return this.idempotency.once(command, async (write) => {
       const { db, tenantId, now } = write;
-      const at = notAfter(now, new Date(completedAt ?? now));
-      if (!at) throw invalidBody([{ field: 'completedAt', error: 'must not be in the future' }]);
+      const at = timeOf('completedAt', completedAt, now);
       const isNew = (await recordCompletions(write, [{ ...given, at }], 'api')) > 0;
       const [row] = await findCompletions(db, tenantId, { ...given, at, limit: 1 });
       const view = viewOf(row as CompletionRow);

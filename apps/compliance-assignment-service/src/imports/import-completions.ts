@@ -3,7 +3,10 @@ import { type Activity, notAfter, recordCompletions } from '../completions/compl
 import { usersById } from '../directory/people.queries';
 import type { Write } from '../writes/writes';
 import type { CompletionImportQuery, ImportResult } from './imports.dto';
-import { idIn, requiredIdIn, storeRows, warnOf } from './rows';
+import { idIn, requiredIdIn, storeRows, valuesOf, warnOf, warnOfGuess } from './rows';
+
+const KNOWN_COURSES = `SELECT id AS value FROM courses WHERE tenant_id = $1
+  UNION SELECT course_id FROM assignments WHERE tenant_id = $1`;
 
 export async function importCompletions(
   write: Write,
@@ -32,20 +35,28 @@ export async function importCompletions(
 
   let created = 0;
   const strangers = new Set<string>();
+  const courses = new Set<string>();
   const store = async (completions: Activity[]) => {
     created += await recordCompletions(write, completions, 'import');
+    for (const completion of completions) courses.add(completion.courseId);
     const userIds = completions.map(({ userId }) => userId);
     const known = await usersById(write.db, write.tenantId, userIds);
     for (const id of userIds) if (!known.has(id)) strangers.add(id);
   };
-  const result = await storeRows(await readTable(file, { columns, ...reading }), read, store);
+  const table = await readTable(file, { columns, ...reading });
+  const result = await storeRows(table, read, store);
+  for (const known of await valuesOf(write, KNOWN_COURSES)) courses.delete(known);
   return {
     dryRun,
     ...result,
     created,
     unchanged: result.rows - result.rejected - created,
-    warnings: warnOf('People whose completions will count once they are in the directory', [
-      ...strangers,
-    ]),
+    warnings: [
+      ...warnOfGuess(table, reading.encoding),
+      ...warnOf('People whose completions will count once they are in the directory', [
+        ...strangers,
+      ]),
+      ...warnOf('Courses that are neither defined nor assigned', [...courses]),
+    ],
   };
 }

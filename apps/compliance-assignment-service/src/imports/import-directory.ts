@@ -4,19 +4,14 @@ import { blankUser, saveUsers, usersById } from '../directory/people.queries';
 import type { Write } from '../writes/writes';
 import { HR_COLUMNS, type HrRecord, type HrRow, readHrRow } from './hr-row';
 import type { DirectoryImportQuery, DirectoryImportResult } from './imports.dto';
-import { storeRows, warnOf } from './rows';
+import { storeRows, valuesOf, warnOf, warnOfGuess } from './rows';
 
 const BATCH = 1000;
-
-async function column({ db, tenantId }: Write, sql: string): Promise<string[]> {
-  const rows = await db.query<{ value: string }[]>(sql, [tenantId]);
-  return rows.map(({ value }) => value);
-}
 
 /** If next month's export says `Job Title` for `job_title`, nobody must fall out of their groups. */
 async function attributeNames(write: Write, headers: string[]): Promise<Map<string, string>> {
   const simple = (name: string) => name.toLowerCase().replace(/[\s_-]/g, '');
-  const known = await column(
+  const known = await valuesOf(
     write,
     'SELECT DISTINCT jsonb_object_keys(attributes) AS value FROM people WHERE tenant_id = $1 ORDER BY 1',
   );
@@ -40,7 +35,7 @@ function readOnce(seen: Map<string, string>, row: HrRow): HrRecord[] {
 }
 
 async function deactivateAllBut(write: Write, seen: Map<string, string>): Promise<number> {
-  const active = await column(
+  const active = await valuesOf(
     write,
     'SELECT id AS value FROM people WHERE tenant_id = $1 AND active',
   );
@@ -51,6 +46,20 @@ async function deactivateAllBut(write: Write, seen: Map<string, string>): Promis
     await saveUsers(write, users, before);
   }
   return leavers.length;
+}
+
+/** Most are typing errors, which would keep someone from their training or their manager's sight. */
+async function looseEnds(write: Write): Promise<string[]> {
+  const unknown = (column: string, table: string) =>
+    valuesOf(
+      write,
+      `SELECT ${column} AS value FROM people WHERE tenant_id = $1 AND active AND ${column} IS NOT NULL
+       EXCEPT SELECT id FROM ${table} WHERE tenant_id = $1 ORDER BY 1`,
+    );
+  return [
+    ...warnOf('Managers who are not in the directory', await unknown('manager_id', 'people')),
+    ...warnOf('Org units that are not defined', await unknown('org_unit_id', 'org_units')),
+  ];
 }
 
 export async function importDirectory(
@@ -90,11 +99,6 @@ export async function importDirectory(
   };
   const read = await storeRows(table, (row) => readOnce(seen, row), store);
 
-  const unknownManagers = await column(
-    write,
-    `SELECT manager_id AS value FROM people WHERE tenant_id = $1 AND active AND manager_id IS NOT NULL
-     EXCEPT SELECT id FROM people WHERE tenant_id = $1 ORDER BY 1`,
-  );
   return {
     dryRun,
     ...read,
@@ -102,6 +106,6 @@ export async function importDirectory(
     unchanged: read.rows - read.rejected - counts.created - counts.updated,
     deactivated: deactivateMissing ? await deactivateAllBut(write, seen) : 0,
     attributes: [...inFile],
-    warnings: warnOf('Managers who are not in the directory', unknownManagers),
+    warnings: [...warnOfGuess(table, encoding), ...(await looseEnds(write))],
   };
 }

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import type { Readable } from 'node:stream';
-import { invalid } from '@assay/problem-details';
+import { invalid, Problem } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
 import { audit, type AuditAction } from '../audit/audit-entry.entity';
 import type { Command } from '../writes/command';
@@ -9,19 +9,25 @@ import { Turns } from '../writes/turns';
 import { type Write, Writes } from '../writes/writes';
 import type { ImportQuery, ImportResult } from './imports.dto';
 
-export interface Upload<Query> {
-  command: Command;
-  body: Readable | undefined;
-  query: Query;
+const UPLOAD_MINUTES = 5;
+
+/** An upload that has stalled must not keep its tenant's turn for ever. */
+async function receive(body: Readable | undefined): Promise<Buffer[]> {
+  let timer: NodeJS.Timeout | undefined;
+  const stalled = new Promise<never>((_resolve, reject) => {
+    const message = `The file did not arrive within ${UPLOAD_MINUTES} minutes`;
+    timer = setTimeout(
+      () => reject(new Problem(408, 'request_timeout', message)),
+      UPLOAD_MINUTES * 60_000,
+    );
+  });
+  const chunks = (body?.toArray() ?? []) as Promise<Buffer[]>;
+  return Promise.race([chunks, stalled]).finally(() => clearTimeout(timer));
 }
 
-type Importer<Query, Result> = (write: Write, file: Buffer[], query: Query) => Promise<Result>;
-
-/** The bytes arrive before the transaction starts, so that a slow upload holds no lock. */
-async function receive({ body }: Upload<unknown>): Promise<{ file: Buffer[]; sha256: string }> {
-  const file = ((await body?.toArray()) ?? []) as Buffer[];
-  const sha256 = file.reduce((digest, chunk) => digest.update(chunk), createHash('sha256'));
-  return { file, sha256: sha256.digest('hex') };
+function refusal({ rejected, rows, errors }: ImportResult): Problem {
+  const faults = errors.map(({ message }) => message).join('; ');
+  return invalid(`Nothing was imported: ${rejected} of ${rows} rows cannot be read. ${faults}`);
 }
 
 /** A file is imported whole or not at all. */
@@ -36,44 +42,37 @@ export class ImportsService {
   ) {}
 
   run<Query extends ImportQuery, Result extends ImportResult>(
-    upload: Upload<Query>,
-    importer: Importer<Query, Result>,
+    { command, body, query }: { command: Command; body: Readable | undefined; query: Query },
+    importer: (write: Write, file: Buffer[], query: Query) => Promise<Result>,
     action: AuditAction,
   ): Promise<Result> {
-    const { command, query } = upload;
-    const inTurn = (work: () => Promise<Result>) => this.turns.take(command.caller.tenantId, work);
-    if (query.dryRun) return inTurn(() => this.rehearse(upload, importer));
-
-    command.idempotencyKey();
-    return inTurn(async () => {
-      const { file, sha256 } = await receive(upload);
-      command.uploadDigest = sha256;
-      return this.idempotency.once(command, async (write) => {
-        const result = await importer(write, file, query);
-        const { dryRun, rejected, errors, ...figures } = result;
-        if (rejected > 0) {
-          const faults = errors.map(({ message }) => message).join('; ');
-          throw invalid(
-            `Nothing was imported: ${rejected} of ${result.rows} rows cannot be read. ${faults}`,
-          );
-        }
-        await audit(write, action, null, { sha256, ...figures });
-        return result;
+    let file: Buffer[] = [];
+    // The bytes arrive before the transaction starts, so that a slow upload holds no lock.
+    const afterUpload = (transact: () => Promise<Result>) =>
+      this.turns.take(command.caller.tenantId, async () => {
+        file = await receive(body);
+        command.uploadDigest = file
+          .reduce((digest, chunk) => digest.update(chunk), createHash('sha256'))
+          .digest('hex');
+        return transact();
       });
-    });
-  }
 
-  /** Does all the work and rolls it back, so its figures are those of a real import. */
-  private async rehearse<Query, Result>(
-    upload: Upload<Query>,
-    importer: Importer<Query, Result>,
-  ): Promise<Result> {
-    const { file } = await receive(upload);
-    return this.writes.run(upload.command, async (write) => {
+    // A dry run does all the work and rolls it back, so its figures are those of a real import.
+    const rehearse = async (write: Write) => {
       await write.db.query('SAVEPOINT dry_run');
-      const result = await importer(write, file, upload.query);
+      const result = await importer(write, file, query);
       await write.db.query('ROLLBACK TO dry_run');
       return result;
-    });
+    };
+    if (query.dryRun) return afterUpload(() => this.writes.run(command, rehearse));
+
+    const store = async (write: Write) => {
+      const result = await importer(write, file, query);
+      const { dryRun, rejected, errors, ...figures } = result;
+      if (rejected > 0) throw refusal(result);
+      await audit(write, action, null, { sha256: command.uploadDigest, ...figures });
+      return result;
+    };
+    return this.idempotency.once(command, store, afterUpload);
   }
 }

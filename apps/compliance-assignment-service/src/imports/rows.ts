@@ -1,6 +1,7 @@
 import type { Row, Table } from '@assay/files';
 import { invalid } from '@assay/problem-details';
 import { ID, isId } from '../api/fields';
+import type { Write } from '../writes/writes';
 import type { ImportResult } from './imports.dto';
 
 const MAX_ROWS = 500_000;
@@ -45,3 +46,15 @@ export const warnOf = (what: string, ids: string[]): string[] =>
   ids.length === 0
     ? []
     : [`${what} (${ids.length}): ${ids.slice(0, 10).join(', ')}${ids.length > 10 ? ', …' : ''}`];
+
+/** Another code page can pass for the Western one, with no error but wrong names. */
+export const warnOfGuess = (table: { encoding: string }, named: string | undefined): string[] =>
+  table.encoding === 'windows-1252' && !named
+    ? ['The file is not UTF-8 and was read as Windows-1252. If names look wrong, set encoding.']
+    : [];
+
+/** The `value` column of a query about the tenant, which is its `$1`. */
+export async function valuesOf({ db, tenantId }: Write, sql: string): Promise<string[]> {
+  const rows = await db.query<{ value: string }[]>(sql, [tenantId]);
+  return rows.map(({ value }) => value);
+}

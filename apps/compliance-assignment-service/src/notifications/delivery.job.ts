@@ -2,8 +2,9 @@ import { Clock, Jobs, Logger, mendText } from '@assay/platform';
 import { messageOf } from '@assay/problem-details';
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { createTransport } from 'nodemailer';
-import { DataSource } from 'typeorm';
+import { DataSource, type EntityManager } from 'typeorm';
 import { publicId } from '../api/ids';
+import { isTargeted } from '../roster/audience.queries';
 import { ComplianceSettings } from '../settings';
 import { needsNoNotice } from '../steps/window-step';
 import { compose } from './compose';
@@ -13,11 +14,12 @@ const FIRST_RETRY_MS = 5000;
 const LONGEST_RETRY_MS = 5 * 60_000;
 const TIMEOUTS = { connectionTimeout: 10_000, greetingTimeout: 10_000, socketTimeout: 20_000 };
 
-function reasonToCancel(delivery: Delivery): string | undefined {
+async function reasonToCancel(db: EntityManager, delivery: Delivery): Promise<string | undefined> {
   const { kind, state, madeUp, assignmentState, person } = delivery;
   if (needsNoNotice(delivery))
     return madeUp ? 'The course has been completed' : `The window is ${state}`;
-  if (!person.active) return 'The person has left';
+  // A missed window is not withdrawn, so its state does not show that they have gone.
+  if (!(await isTargeted(db, delivery, person.key))) return 'The person has left';
   if (assignmentState !== 'active') return `The assignment is ${assignmentState}`;
   if (delivery.deadlineHasMoved) return 'The deadline has moved';
   return kind === 'reminder' && delivery.hasLaterReminder ? 'A later reminder is due' : undefined;
@@ -63,15 +65,15 @@ export class DeliveryJob implements OnApplicationShutdown {
         (await claimDelivery(db, this.lastTenant, now)) ?? (await claimDelivery(db, '', now));
       if (!delivery) return false;
       this.lastTenant = delivery.tenantId;
-      const outcome = await this.deliver(delivery);
+      const outcome = await this.deliver(db, delivery);
       await saveOutcome(db, delivery.id, outcome, this.clock.now());
       // A mail server that is down is tried once a second, not once for each waiting mail.
       return outcome.status !== 'pending';
     });
   }
 
-  private async deliver(delivery: Delivery): Promise<Outcome> {
-    const reason = reasonToCancel(delivery);
+  private async deliver(db: EntityManager, delivery: Delivery): Promise<Outcome> {
+    const reason = await reasonToCancel(db, delivery);
     if (reason) return { status: 'cancelled', reason };
     const recipient = delivery.audience === 'user' ? delivery.person : delivery.manager;
     if (!recipient?.active) return { status: 'failed', reason: 'The person has no active manager' };

@@ -1,13 +1,14 @@
 import type { EntityManager } from 'typeorm';
 import type { Localized } from '../api/fields';
 import type { AssignmentState } from '../assignments/assignment-state';
+import type { Target } from '../assignments/targets';
 import type { Person } from '../directory/directory.entities';
 import type { Deadlines } from '../schedules/schedule';
 import type { Notice } from '../steps/window-step';
 import { MADE_UP, stateSql, WINDOWS_IN_CONTEXT, type WindowState } from '../windows/window-sql';
 import type { NotificationStatus } from './notifications.dto';
 
-export type Contact = Pick<Person, 'id' | 'name' | 'email' | 'active' | 'attributes'>;
+export type Contact = Pick<Person, 'key' | 'id' | 'name' | 'email' | 'active' | 'attributes'>;
 
 /** A notification, with everything about it as it stands at the moment of sending. */
 export interface Delivery extends Notice, Deadlines {
@@ -19,6 +20,7 @@ export interface Delivery extends Notice, Deadlines {
   deadlineHasMoved: boolean;
   hasLaterReminder: boolean;
   assignmentState: AssignmentState;
+  targets: Target[];
   title: Localized;
   timeZone: string;
   courseUrl: string | null;
@@ -53,7 +55,7 @@ export async function claimDelivery(
        EXISTS (
          SELECT FROM notifications WHERE window_id = w.id AND kind = 'reminder' AND created_at > n.created_at
        ) AS "hasLaterReminder",
-       a.state AS "assignmentState", a.title, a.time_zone AS "timeZone",
+       a.state AS "assignmentState", a.targets, a.title, a.time_zone AS "timeZone",
        (SELECT url FROM courses WHERE (tenant_id, id) = (a.tenant_id, a.course_id)) AS "courseUrl",
        to_json(p) AS person,
        (SELECT to_json(m) FROM people m WHERE (m.tenant_id, m.id) = (p.tenant_id, p.manager_id) AND m.key <> p.key) AS manager

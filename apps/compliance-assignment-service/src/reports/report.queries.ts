@@ -45,11 +45,12 @@ const STATE_THEN = stateSql('$1', 'z.valid_from');
 
 /**
  * For a query over most of a tenant's rows. Statistics lag behind a large import or activation,
- * and a plan made for a handful of rows would look up a million one by one.
+ * and a plan made for a handful of rows would sort a million, or look them up one by one.
  */
 export async function planForBulk(db: EntityManager): Promise<void> {
   await db.query(
-    `SET LOCAL enable_nestloop = off; SET LOCAL enable_mergejoin = off; SET LOCAL work_mem = '64MB'`,
+    `SET LOCAL enable_nestloop = off; SET LOCAL enable_mergejoin = off; SET LOCAL enable_sort = off;
+     SET LOCAL work_mem = '64MB'`,
   );
 }
 

@@ -31,6 +31,15 @@ export async function audienceParameters(
   return [tenantId, among, idsOf(targets, 'user'), units, idsOf(targets, 'dynamic_group')];
 }
 
+export async function isTargeted(
+  db: EntityManager,
+  assignment: Targeted,
+  personKey: number,
+): Promise<boolean> {
+  const parameters = await audienceParameters(db, assignment, [personKey]);
+  return (await db.query<unknown[]>(AUDIENCE, parameters)).length > 0;
+}
+
 const WITH_PEOPLE = `
   SELECT 'user' AS kind, id FROM people WHERE tenant_id = $1 AND active AND id = ANY ($2)
   UNION ALL

@@ -11,9 +11,13 @@ import { replan } from './horizon';
 import { type RosterTask, takeTask } from './roster-tasks.queries';
 import { enrol, findLeavers, withdraw } from './roster.queries';
 
+const ANALYZE_AFTER_WINDOWS = 50_000;
+
 /** Keeps each running assignment's windows in step with the calendar and the directory. */
 @Injectable()
 export class RosterJob {
+  private madeSinceAnalysis = 0;
+
   constructor(
     private readonly db: DataSource,
     private readonly writes: Writes,
@@ -35,7 +39,17 @@ export class RosterJob {
         if (task) await this.perform(write, task);
       });
     }
+    if (tenants.length === 0) await this.refreshStatistics();
     return tenants.length > 0;
+  }
+
+  /** Autovacuum takes up to a minute to notice, and that is when an admin looks at the result. */
+  private async refreshStatistics(): Promise<void> {
+    if (this.madeSinceAnalysis < ANALYZE_AFTER_WINDOWS) return;
+    this.madeSinceAnalysis = 0;
+    await this.db.query(
+      'ANALYZE (SKIP_LOCKED) windows, assignments, placements, pauses, former_terms',
+    );
   }
 
   private async rollHorizons(write: Write): Promise<void> {
@@ -65,6 +79,7 @@ export class RosterJob {
     const terms = { occurrence, opensAt, ...deadlinesFrom(firstDay, assignment) };
     const windows = await enrol(write, assignment, terms, personKeys);
     if (windows === 0) return;
+    this.madeSinceAnalysis += windows;
     await audit(write, 'assignment.people_enrolled', id, { windows, ...terms });
     await creditEarlierActivity(write, assignment, opensAt, personKeys);
   }

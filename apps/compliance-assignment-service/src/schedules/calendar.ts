@@ -24,9 +24,12 @@ export const dayOf = (instant: Date, zone: string): Day =>
 export const addDays = (day: Day, days: number): Day =>
   DateTime.fromISO(day, { zone: 'utc' }).plus({ days }).toFormat('yyyy-MM-dd');
 
+/** Of a time that the clocks show twice, Luxon would pick the one whose offset is in force today. */
+const earliest = (time: DateTime): DateTime => DateTime.min(time, ...time.getPossibleOffsets());
+
 /** Midnight, or the first moment of a day on which the clocks skip midnight. */
 export const startOfDay = (day: Day, zone: string): Date =>
-  DateTime.fromISO(day, { zone }).toJSDate();
+  earliest(DateTime.fromISO(day, { zone })).toJSDate();
 
 /**
  * Adds days and months on the zone's calendar, then hours on the clock. The start of a day leads
@@ -36,7 +39,9 @@ export function shift(instant: Date, offset: string, zone: string): Date {
   const { years, months, weeks, days, ...time } = parseDuration(offset)?.toObject() ?? {};
   const from = DateTime.fromJSDate(instant, { zone });
   const moved = from.plus({ years, months, weeks, days });
-  return (from.equals(from.startOf('day')) ? moved.startOf('day') : moved).plus(time).toJSDate();
+  return (from.equals(from.startOf('day')) ? earliest(moved.startOf('day')) : moved)
+    .plus(time)
+    .toJSDate();
 }
 
 /** A deadline at midnight belongs to the day that it ends. */

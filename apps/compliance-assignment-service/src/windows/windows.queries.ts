@@ -3,7 +3,7 @@ import { publicId } from '../api/ids';
 import { lastDayBefore } from '../schedules/calendar';
 import type { Deadlines } from '../schedules/schedule';
 import type { Write } from '../writes/writes';
-import { reviseTermsSql, stateSql, WINDOWS_IN_CONTEXT, type WindowState } from './window-sql';
+import { reviseTermsSql, stateSql, type WindowState } from './window-sql';
 import type { WindowView } from './windows.dto';
 
 export interface WindowRow
@@ -25,7 +25,7 @@ export interface WindowFilter {
   limit: number;
 }
 
-/** In the order of the unique index, which a page can be read from however long the list is. */
+/** Reads at most a page of each assignment, in the order of the unique index. */
 export function findWindows(
   db: EntityManager,
   filter: WindowFilter,
@@ -44,14 +44,19 @@ export function findWindows(
         WHERE n.window_id = w.id AND n.kind = 'reminder' AND n.status IN ('sent', 'recorded')
        ) AS "remindersSent",
        w.enrollment_id AS "enrollmentId"
-     FROM ${WINDOWS_IN_CONTEXT} LEFT JOIN courses c ON (c.tenant_id, c.id) = (a.tenant_id, a.course_id)
-     WHERE a.tenant_id = $1 AND ${stateSql('$2')} = ANY ($3)
-       AND ($4::int[] IS NULL OR w.person_key = ANY ($4))
-       AND ($5::uuid IS NULL OR w.id = $5)
-       AND ($6::text IS NULL OR w.assignment_key = (SELECT key FROM assignments WHERE id = $6))
-       AND ($7::text IS NULL OR w.person_key = (SELECT key FROM people WHERE tenant_id = $1 AND id = $7))
-       AND (w.assignment_key, w.person_key, w.occurrence_start) > ($9, $10, $11)
-     ORDER BY w.assignment_key, w.person_key, w.occurrence_start LIMIT $8`,
+     FROM assignments a LEFT JOIN courses c ON (c.tenant_id, c.id) = (a.tenant_id, a.course_id),
+       LATERAL (
+         SELECT * FROM windows w
+         WHERE w.assignment_key = a.key AND ${stateSql('$2')} = ANY ($3)
+           AND ($4::int[] IS NULL OR w.person_key = ANY ($4))
+           AND ($5::uuid IS NULL OR w.id = $5)
+           AND ($7::text IS NULL OR w.person_key = (SELECT key FROM people WHERE tenant_id = $1 AND id = $7))
+           AND (w.person_key, w.occurrence_start) > (CASE WHEN a.key = $9 THEN $10 ELSE 0 END, $11)
+         ORDER BY w.person_key, w.occurrence_start LIMIT $8
+       ) w,
+       LATERAL (SELECT id, name FROM people WHERE key = w.person_key LIMIT 1) p
+     WHERE a.tenant_id = $1 AND a.key >= $9 AND ($6::text IS NULL OR a.id = $6)
+     ORDER BY a.key, w.person_key, w.occurrence_start LIMIT $8`,
     [tenantId, now, states, visible, id, assignmentId, userId, limit + 1, ...after],
   );
 }

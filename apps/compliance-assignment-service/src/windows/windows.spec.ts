@@ -105,14 +105,15 @@ describe('making windows', () => {
 
   it('pages through them without a gap or a repeat', async () => {
     for (const id of ['ann', 'bob']) await hire(id);
-    const id = await assign(monthly);
+    await assign(monthly);
+    await assign(monthly);
     const seen = [];
     for (let cursor = ''; cursor !== null;) {
-      const page = await get(`/assignments/${id}/windows?limit=3${cursor && `&cursor=${cursor}`}`);
+      const page = await get(`/windows?limit=3${cursor && `&cursor=${cursor}`}`);
       seen.push(...page.data);
       cursor = page.pagination.nextCursor;
     }
-    expect(seen).toHaveLength(8);
+    expect(seen).toHaveLength(16);
     expect(seen).toEqual(await windows());
   });
 });

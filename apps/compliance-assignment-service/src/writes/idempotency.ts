@@ -38,17 +38,26 @@ export class Idempotency {
     );
   }
 
-  /** The key commits with the effect, so a request that was refused leaves its key free. */
-  async once<T extends object>(command: Command, work: (write: Write) => Promise<T>): Promise<T> {
+  /**
+   * The key commits with the effect, so a request that was refused leaves its key free. `around`
+   * is for what must happen before the transaction, while the key already counts as in flight.
+   */
+  async once<T extends object>(
+    command: Command,
+    work: (write: Write) => Promise<T>,
+    around = (transact: () => Promise<T>) => transact(),
+  ): Promise<T> {
     const { tenantId, subject } = command.caller;
     const id = derivedUuid(tenantId, subject, command.idempotencyKey());
     if (this.running.has(id)) throw inFlight();
     this.running.add(id);
     try {
-      return await this.writes.run(
-        command,
-        (write) => this.replayOr(work, write, id, command),
-        (db) => claim(db, id),
+      return await around(() =>
+        this.writes.run(
+          command,
+          (write) => this.replayOr(work, write, id, command),
+          (db) => claim(db, id),
+        ),
       );
     } finally {
       this.running.delete(id);
