@@ -105,6 +105,14 @@ function collect(request: FastifyRequest, body: Readable, policy: BodyPolicy, do
   });
 }
 
+/** Many clients read no answer until they have sent everything, so a refused file is drained. */
+export function discardUnread({ body, raw }: FastifyRequest): void {
+  if (!(body instanceof Readable)) return;
+  const drain = () => raw.unpipe().resume();
+  if (body.closed) drain();
+  else body.once('close', drain).destroy();
+}
+
 /** One parser for every content type, which follows the route's `BodyPolicy`. */
 export function installBodyParser(fastify: FastifyInstance): void {
   const parse = (request: FastifyRequest, payload: Readable, done: Done) => {
@@ -116,6 +124,11 @@ export function installBodyParser(fastify: FastifyInstance): void {
     let body;
     try {
       if (Number(request.headers['content-length']) > policy.maxBytes) throw overLimit(policy);
+      // A form's boundaries would be read as rows of the file.
+      if (policy.as === 'stream' && /^multipart\//i.test(request.headers['content-type'] ?? ''))
+        throw unsupportedMediaType(
+          'Send the file itself as the body, as curl --data-binary does, not a form',
+        );
       body = decompressed(request, payload);
     } catch (error) {
       done(error as Problem);

@@ -5,7 +5,7 @@ import { FastifyAdapter } from '@nestjs/platform-fastify';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { Logger } from '../logger';
 import type { Metrics } from '../metrics';
-import { installBodyParser } from './body-parser';
+import { discardUnread, installBodyParser } from './body-parser';
 import type { Gate } from './gate';
 import { type ProblemFilter, problemForStatus } from './problem.filter';
 import { traceFrom, traceHeaders, traceIdOf } from './trace';
@@ -81,6 +81,7 @@ export function installRequestCycle(
   });
 
   fastify.addHook('onResponse', (request, reply, done) => {
+    discardUnread(request);
     // The route's pattern, since a URL can hold a user's id or search text.
     const labels = {
       method: request.method,
