@@ -1,4 +1,4 @@
-import { codeAsSuffix, type ErrorFormat, Problem } from '@assay/problem-details';
+import { codeAsSuffix, type ErrorFormat, flatErrors, Problem } from '@assay/problem-details';
 
 const TYPES: Record<string, { suffix: string; title?: string } | undefined> = {
   invalid_rrule: { suffix: 'assignment/invalid-rrule', title: 'Invalid RRULE' },
@@ -23,9 +23,9 @@ export const complianceErrors: ErrorFormat = {
   typeSuffix: (problem) => TYPES[codeOf(problem)]?.suffix ?? `common/${codeAsSuffix(problem)}`,
   members(problem) {
     const title = TYPES[codeOf(problem)]?.title;
-    return title ? { title } : {};
+    return { ...(title && { title }), details: problem.options.details };
   },
-  memberSchemas: {},
+  memberSchemas: { details: flatErrors.memberSchemas.details ?? {} },
 };
 
 export const invalidRrule = (message: string): Problem =>

@@ -158,6 +158,11 @@ it("answers with the contract's types for access, and wants the tenant named", a
     .expect(/X-Tenant-Id/);
 });
 
+it('names each bad field apart, for a form to show', async () => {
+  const { body } = await post('/assignments', { ...FIRE_SAFETY, courseId: '', targets: 1 });
+  expect(body.details.map(({ field }) => field)).toEqual(['courseId', 'targets']);
+});
+
 it('previews a schedule without a key, and stores nothing', async () => {
   const schedule = { rrule: 'FREQ=MONTHLY', startDate: '2026-01-31', dueOffset: 'P1D', count: 2 };
   await admin()

@@ -1,3 +1,6 @@
+import { once } from 'node:events';
+import { connect } from 'node:net';
+import { gzipSync } from 'node:zlib';
 import { parse } from 'csv-parse/sync';
 import { API, useCompliance } from '../compliance.fixtures';
 
@@ -92,6 +95,31 @@ describe('an HR export', () => {
       .send('id,email\na,nonsense\nb,')
       .expect(200);
     expect(body).toMatchObject({ created: 1, rejected: 1, errors: [{ row: 2 }] });
+  });
+
+  it('is refused inside a form', async () => {
+    await admin()
+      .post(`${API}/directory/import?dryRun=true`)
+      .attach('file', Buffer.from(CLEAN), 'staff.csv')
+      .expect(415);
+  });
+
+  it('gets its refusal to a client that reads only after sending it all', async () => {
+    const file = gzipSync(Buffer.alloc(24_000_000, 'a'), { level: 0 });
+    const socket = connect(Number(new URL(service.url).port), '127.0.0.1');
+    const head = [
+      `POST ${API}/directory/import HTTP/1.1`,
+      'Host: localhost',
+      `Authorization: Bearer ${admin().token}`,
+      `X-Tenant-Id: ${service.tenant}`,
+      'Content-Type: text/csv',
+      'Content-Encoding: gzip',
+      `Content-Length: ${file.length}`,
+    ];
+    socket.write(`${head.join('\r\n')}\r\n\r\n`);
+    await new Promise((sent) => socket.write(file, sent));
+    expect(String(await once(socket, 'data'))).toMatch(/^HTTP\/1.1 400 [^]*Idempotency-Key/);
+    socket.destroy();
   });
 
   it('is known by its bytes to its Idempotency-Key', async () => {

@@ -172,6 +172,23 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/course-starts": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Record that a person began a course */
+        post: operations["Completions_start"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/completions": {
         parameters: {
             query?: never;
@@ -914,6 +931,16 @@ export interface components {
             data: components["schemas"]["AuditEntryView"][];
             pagination: components["schemas"]["Pagination"];
         };
+        CourseStart: {
+            userId: string;
+            courseId: string;
+            /**
+             * Format: date-time
+             * @description Defaults to now.
+             */
+            startedAt?: string;
+            enrollmentId?: string | null;
+        };
         NewCompletion: {
             userId: string;
             courseId: string;
@@ -1342,6 +1369,11 @@ export interface components {
             detail: string;
             instance: string;
             traceId: string;
+            details?: {
+                field: string;
+                error: string;
+                message?: string;
+            }[];
         };
     };
     responses: never;
@@ -1775,6 +1807,43 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["AuditPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Completions_start: {
+        parameters: {
+            query?: never;
+            header?: {
+                /** @description A repeat within 24 hours gets the first answer and changes nothing. */
+                "Idempotency-Key"?: string;
+                "X-Tenant-Id"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["CourseStart"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CourseStart"];
                 };
             };
             /** @description An error */
