@@ -16,9 +16,9 @@ const NOT_TEXT: [magic: string, what: string][] = [
 
 const UTF8_SEQUENCES =
   /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
-/** Bytes that Windows-1252 lacks, a whole word of accents, or a symbol inside a word. */
+/** Bytes that Windows-1252 lacks, four accents or symbols that are not one repeated, or a symbol inside a word. */
 const NOT_WESTERN =
-  /[\x81\x8d\x8f\x90\x9d]|[\xa1-\xff]{2}[\xc0-\xff]{2}|(?:[\x82\x83][^ ]){3}|[a-z][\xa5\xaf\xb3\xb9\xbf][a-z]/;
+  /[\x81\x8d\x8f\x90\x9d]|(?!(.)\1{3})[\xa1-\xff]{4}|(?:[\x82\x83][^ ]){3}|[a-z][\xa5\xaf\xb3\xb9\xbf][a-z]/;
 
 /** What the first bytes say. Without a mark, UTF-16 shows in the zero half of an ASCII letter. */
 function markedEncoding(bytes: Buffer): string | undefined {

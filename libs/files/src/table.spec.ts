@@ -67,12 +67,16 @@ describe('reading a table', () => {
     },
   );
 
-  it('reads another code page only when told which', async () => {
-    const file = iconv.encode('id,name\n1,Наталья', 'windows-1251');
+  it.each([
+    ['windows-1251', 'Наталья'],
+    ['gbk', '王芳'],
+    ['gbk', '安八'],
+    ['cp949', '김민'],
+    ['shift_jis', 'さくら'],
+  ])('reads %s only when told so: %s', async (encoding, name) => {
+    const file = iconv.encode(`id,name\n1,${name}`, encoding);
     await expect(read(file)).rejects.toThrow('name its encoding');
-    expect((await read(file, asText, { encoding: 'windows-1251' })).values).toEqual([
-      ['1', 'Наталья'],
-    ]);
+    expect((await read(file, asText, { encoding })).values).toEqual([['1', name]]);
   });
 
   it('numbers the columns of a file with no header, and keeps empty cells in place', async () => {
