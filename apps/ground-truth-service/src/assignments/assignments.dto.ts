@@ -18,6 +18,7 @@ export class AssignmentPath {
 }
 
 export class AssignmentSummary extends ItemIdentity {
+  @TextField({ maxLength: 400, description: 'Its first 200 characters.' }) question!: string;
   @TimestampField() assignedAt!: string;
   @TimestampField({ description: 'When the claim lapses, unless the item is saved first.' })
   leaseExpiresAt!: string;
@@ -35,6 +36,8 @@ export class ClaimRequest {
   @NumberField({ optional, integer: true, min: 1, max: 200, description: 'Defaults to 10.' })
   limit = 10;
   @TextField({ optional, nullable, description: 'Defaults to any.' }) dataset?: string | null;
+  @TextField({ optional, description: 'Claims just this item of `dataset`, as after a lapse.' })
+  itemId?: string;
 }
 
 export class ClaimResult {

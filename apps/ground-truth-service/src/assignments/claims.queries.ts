@@ -3,7 +3,9 @@ import type { Head } from '../items/item';
 import { HEAD } from '../items/items.queries';
 import type { Shortfall } from './shortfall';
 
-export type Held = Head & { assignedAt: Date };
+export type Held = Head & { assignedAt: Date; question: string };
+
+const HELD = `${HEAD}, left(i.question, 200) AS question`;
 
 /** Word for word the predicate of the index `items_pool`. */
 const IN_POOL = "assigned_to IS NULL AND status IN ('draft', 'skipped')";
@@ -11,7 +13,7 @@ const LAPSES_AT_ONCE = 1000;
 
 export const findHeld = (db: EntityManager, tenantId: string, userId: string): Promise<Held[]> =>
   db.query(
-    `SELECT ${HEAD} FROM items i JOIN datasets d ON d.key = i.dataset_key
+    `SELECT ${HELD} FROM items i JOIN datasets d ON d.key = i.dataset_key
      WHERE d.tenant_id = $1 AND i.assigned_to = $2 ORDER BY i.assigned_at, i.seq`,
     [tenantId, userId],
   );
@@ -21,7 +23,7 @@ export const claimItems = (
   db: EntityManager,
   datasetKey: number,
   userId: string,
-  limit: number,
+  { limit, itemId }: { limit: number; itemId?: string | undefined },
   now: Date,
 ): Promise<Held[]> =>
   db.query(
@@ -30,10 +32,11 @@ export const claimItems = (
                         action = 'claimed', updated_by = $2, updated_at = $4
        WHERE dataset_key = $1 AND id = ANY(ARRAY(
          SELECT id FROM items WHERE dataset_key = $1 AND ${IN_POOL} AND $2 <> ALL(skipped_by)
+           AND ($5::text IS NULL OR id = $5)
          ORDER BY seq LIMIT $3 FOR NO KEY UPDATE SKIP LOCKED))
        RETURNING *)
-     SELECT ${HEAD} FROM i JOIN datasets d ON d.key = i.dataset_key ORDER BY i.seq`,
-    [datasetKey, userId, limit, now],
+     SELECT ${HELD} FROM i JOIN datasets d ON d.key = i.dataset_key ORDER BY i.seq`,
+    [datasetKey, userId, limit, now, itemId],
   );
 
 /** Ordered, because a bare `EXISTS` is often planned as a scan that hopes for an early hit. */

@@ -1,10 +1,11 @@
 import type { Caller } from '@assay/auth';
-import { Clock, Jobs, type Trace } from '@assay/platform';
+import { Clock, invalidBody, Jobs, type Trace } from '@assay/platform';
 import type { Problem } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { getDataset } from '../datasets/datasets.queries';
 import { identityOf, leaseEndOf } from '../items/item-view';
+import { getItem } from '../items/items.queries';
 import { Training } from '../training/training';
 import type { AssignmentSummary, ClaimRequest, ClaimResult } from './assignments.dto';
 import {
@@ -19,6 +20,7 @@ import { type Shortfall, SHORTFALLS } from './shortfall';
 
 const summaryOf = (item: Held): AssignmentSummary => ({
   ...identityOf(item),
+  question: item.question,
   assignedAt: item.assignedAt.toISOString(),
   leaseExpiresAt: leaseEndOf(item),
 });
@@ -39,26 +41,40 @@ export class ClaimsService {
   }
 
   async claim(caller: Caller, request: ClaimRequest, trace: Trace): Promise<ClaimResult> {
-    const { manager } = this.db;
+    const { dataset, itemId } = request;
+    if (itemId) {
+      if (!dataset) throw invalidBody([{ field: 'dataset', error: 'is required with itemId' }]);
+      await getItem(this.db.manager, caller.tenantId, { dataset, id: itemId });
+    }
     // The job may be a second behind, and nobody should hear that a lapsed claim is still held.
-    await releaseLapsed(manager, this.clock.now(), caller.tenantId);
-    const { items, obstacle } = await this.take(caller, request, trace);
+    await releaseLapsed(this.db.manager, this.clock.now(), caller.tenantId);
+    const limit = itemId ? 1 : request.limit;
+    const { items, obstacle } = await this.take(caller, { ...request, limit }, trace);
     if (obstacle && items.length === 0) throw obstacle;
 
     const result = {
       assigned: items.map(summaryOf),
-      requested: request.limit,
+      requested: limit,
       assignedCount: items.length,
     };
-    if (items.length === request.limit) return result;
-    let reason: Shortfall;
-    if (obstacle) reason = obstacle.status === 403 ? 'training_required' : 'training_unknown';
-    else reason = await explainShortfall(manager, caller.tenantId, caller.subject, request.dataset);
+    if (items.length === limit) return result;
+    const reason = await this.shortfall(caller, request, obstacle);
     return { ...result, reason, message: SHORTFALLS[reason] };
   }
 
+  private async shortfall(
+    { tenantId, subject }: Caller,
+    { dataset, itemId }: ClaimRequest,
+    obstacle: Problem | undefined,
+  ): Promise<Shortfall> {
+    if (obstacle) return obstacle.status === 403 ? 'training_required' : 'training_unknown';
+    return itemId
+      ? 'item_unavailable'
+      : explainShortfall(this.db.manager, tenantId, subject, dataset);
+  }
+
   /** A dataset that the caller is not trained for does not keep them from the others. */
-  private async take(caller: Caller, { limit, dataset }: ClaimRequest, trace: Trace) {
+  private async take(caller: Caller, { limit, dataset, itemId }: ClaimRequest, trace: Trace) {
     const { manager } = this.db;
     const { tenantId, subject } = caller;
     const offers = dataset
@@ -71,9 +87,8 @@ export class ClaimsService {
       if (!obstacles.has(course))
         obstacles.set(course, await this.training.obstacle(caller, course, trace));
       if (obstacles.get(course)) continue;
-      items.push(
-        ...(await claimItems(manager, key, subject, limit - items.length, this.clock.now())),
-      );
+      const wanted = { limit: limit - items.length, itemId };
+      items.push(...(await claimItems(manager, key, subject, wanted, this.clock.now())));
       if (items.length === limit) break;
     }
     return { items, obstacle: [...obstacles.values()].find(Boolean) };

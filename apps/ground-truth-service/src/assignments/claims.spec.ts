@@ -55,6 +55,23 @@ describe('claiming', () => {
     expect(await reasonFor('alice')).toBe('finished');
   });
 
+  it('takes one item by its id, if it is waiting', async () => {
+    await seed(numbered(2));
+    const wanted = { dataset: 'faq', itemId: 'q2' };
+    expect((await claim('alice', wanted)).body).toMatchObject({
+      assigned: [{ id: 'q2', question: 'Question 2?' }],
+      requested: 1,
+    });
+    expect((await claim('bob', wanted)).body).toMatchObject({
+      assigned: [],
+      reason: 'item_unavailable',
+    });
+    await claim('bob', { ...wanted, itemId: 'q3' }).expect(404);
+    expect((await claim('bob', { itemId: 'q1' }).expect(400)).body.details).toEqual([
+      { field: 'dataset', error: 'is required with itemId' },
+    ]);
+  });
+
   it('lapses without a save, and the draft goes back to the pool', async () => {
     await configure({ leaseSeconds: 60 });
     await seed(numbered(1));

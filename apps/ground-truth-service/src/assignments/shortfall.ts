@@ -6,6 +6,8 @@ export const SHORTFALLS = {
     'Other reviewers hold the remaining items, which come back if their claims lapse.',
   skipped_by_you: 'You have skipped the remaining items, which wait for other reviewers.',
   held_by_you: 'You hold all the items that remain.',
+  item_unavailable:
+    'That item is not waiting for you: it is held or reviewed, or you have skipped it.',
   finished: 'No item is left to review.',
 };
 export type Shortfall = keyof typeof SHORTFALLS;

@@ -54,7 +54,7 @@ export class ImportReport {
   errors: RowMessage[] = [];
   @NestedField(() => RowMessage, {
     list: {},
-    description: 'The first 1,000 duplicates whose id belongs to another question.',
+    description: 'A guessed encoding, and duplicates whose id belongs to another question.',
   })
   warnings: RowMessage[] = [];
   @NestedField(() => FilePreview, { optional, description: 'In a dry run.' }) preview?: FilePreview;

@@ -16,6 +16,8 @@ const PREVIEW_ROWS = 10;
 const ANALYZE_FROM_ROWS = 5000;
 const ADVICE =
   'Name the columns with the options question, answer and id, or say that there is no header.';
+const GUESSED =
+  'The file is not UTF-8 and was read as Windows-1252. If its accents look wrong, name its encoding.';
 
 function previewOf(table: Table<Field>): FilePreview {
   const { question = null, answer = null, id = null } = table.mapping;
@@ -49,6 +51,8 @@ async function pour(
         });
     });
   }
+  if (table.encoding === 'windows-1252' && !query.encoding)
+    report.warnings.unshift({ row: 1, message: GUESSED });
 }
 
 @Injectable()

@@ -80,6 +80,12 @@ describe('an import', () => {
     expect((await browse())[0]).toMatchObject({ question: 'One?', answer: 'Reviewed' });
   });
 
+  it('says so when it had to guess the encoding', async () => {
+    const { body } = await upload(Buffer.from('question\nCafé?', 'latin1'));
+    expect(body.warnings).toEqual([{ row: 1, message: expect.stringContaining('Windows-1252') }]);
+    expect(await browse()).toMatchObject([{ question: 'Café?' }]);
+  });
+
   it('shares the rows with another that runs at the same time in another order', async () => {
     const rows = numbered(3000);
     const [first, second] = await Promise.all([seed(rows), seed(rows.toReversed())]);

@@ -325,6 +325,8 @@ export interface components {
             status: "draft" | "approved" | "skipped" | "deleted";
             /** @description Send it as `If-Match`. */
             etag: string;
+            /** @description Its first 200 characters. */
+            question: string;
             /** Format: date-time */
             assignedAt: string;
             /**
@@ -338,6 +340,8 @@ export interface components {
             limit?: number;
             /** @description Defaults to any. */
             dataset?: string | null;
+            /** @description Claims just this item of `dataset`, as after a lapse. */
+            itemId?: string;
         };
         ClaimResult: {
             assigned: components["schemas"]["AssignmentSummary"][];
@@ -347,7 +351,7 @@ export interface components {
              * @description Why there are fewer than requested, if there are.
              * @enum {string}
              */
-            reason?: "training_required" | "training_unknown" | "held_by_others" | "skipped_by_you" | "held_by_you" | "finished";
+            reason?: "training_required" | "training_unknown" | "held_by_others" | "skipped_by_you" | "held_by_you" | "item_unavailable" | "finished";
             /** @description The reason in words. */
             message?: string;
         };
@@ -556,7 +560,7 @@ export interface components {
             rejected: number;
             /** @description Why, for the first 1,000 of them. */
             errors: components["schemas"]["RowMessage"][];
-            /** @description The first 1,000 duplicates whose id belongs to another question. */
+            /** @description A guessed encoding, and duplicates whose id belongs to another question. */
             warnings: components["schemas"]["RowMessage"][];
             /** @description In a dry run. */
             preview?: components["schemas"]["FilePreview"];
@@ -636,6 +640,11 @@ export interface components {
             detail: string;
             instance: string;
             traceId: string;
+            details?: {
+                field: string;
+                error: string;
+                message?: string;
+            }[];
             error?: {
                 /** @description A stable code, such as `ETAG_MISMATCH`. */
                 code: string;
