@@ -1,7 +1,6 @@
 import type { Readable } from 'node:stream';
 import type { Caller } from '@assay/auth';
 import { CurrentCaller, Endpoint, MIB, Policy, Roles } from '@assay/platform';
-import { unsupportedMediaType } from '@assay/problem-details';
 import { Controller, Param, Post, Query, Req } from '@nestjs/common';
 import { ApiBody, ApiConsumes } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
@@ -25,21 +24,12 @@ export class ImportsController {
     description: 'CSV, TSV, JSON or JSON Lines, of any content type.',
     schema: { type: 'string', format: 'binary' },
   })
-  async import(
+  import(
     @CurrentCaller() caller: Caller,
     @Param() { dataset }: DatasetPath,
     @Query() query: ImportQuery,
-    @Req() { body, headers, raw }: FastifyRequest<{ Body: Readable | undefined }>,
+    @Req() { body }: FastifyRequest<{ Body: Readable | undefined }>,
   ): Promise<ImportReport> {
-    try {
-      if (/^multipart\//i.test(headers['content-type'] ?? ''))
-        throw unsupportedMediaType(
-          'Send the file itself as the body, as curl --data-binary does, not a form',
-        );
-      return await this.imports.import(caller, dataset, body ?? [], query);
-    } finally {
-      // Many clients read no answer until they have sent everything, so the rest of a refused file is drained.
-      body?.once('close', () => raw.unpipe().resume()).destroy();
-    }
+    return this.imports.import(caller, dataset, body ?? [], query);
   }
 }
