@@ -1,5 +1,7 @@
 // One suite for both transports, through a small service that writes down what it consumes.
+import { execSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import { MIB } from '@assay/platform';
 import { flatErrors, unavailable } from '@assay/problem-details';
 import {
@@ -213,8 +215,54 @@ describe('on PostgreSQL, the bus', () => {
 });
 
 describeWithKafka('on Kafka, the bus', () => {
-  const kafka = useKafka();
+  const secured = {
+    KAFKA_SSL: 'true',
+    KAFKA_SASL_MECHANISM: 'plain',
+    KAFKA_SASL_USERNAME: 'assay',
+    KAFKA_SASL_PASSWORD: 'right',
+  };
+  const kafka = useKafka({
+    settings(folder, port) {
+      const request =
+        'req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out ca.pem';
+      execSync(`openssl ${request} && cat key.pem ca.pem > store.pem`, {
+        cwd: folder,
+        stdio: 'pipe',
+      });
+      Object.assign(secured, {
+        KAFKA_BROKERS: `127.0.0.1:${port + 2}`,
+        KAFKA_SSL_CA: readFileSync(`${folder}/ca.pem`, 'utf8'),
+      });
+      return {
+        listeners: ['PLAINTEXT', 'CONTROLLER', 'SASL_SSL']
+          .map((name, offset) => `${name}://127.0.0.1:${port + offset}`)
+          .join(),
+        'listener.security.protocol.map':
+          'PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,SASL_SSL:SASL_SSL',
+        'ssl.keystore.type': 'PEM',
+        'ssl.keystore.location': 'store.pem',
+        'sasl.enabled.mechanisms': 'PLAIN',
+        'listener.name.sasl_ssl.plain.sasl.jaas.config':
+          'org.apache.kafka.common.security.plain.PlainLoginModule required user_assay="right";',
+      };
+    },
+  });
   describeTransport(() => ({ KAFKA_BROKERS: kafka().brokers }));
+
+  it('goes over TLS with SASL, and says why when the password or the certificate is wrong', async () => {
+    const rig = await setUp(secured);
+    for (const [wrong, reason] of [
+      [{ KAFKA_SASL_PASSWORD: 'wrong' }, /authentication failed/i],
+      [{ KAFKA_SSL_CA: '' }, /self-signed/],
+    ]) {
+      const refused = await rig.start({ env: { ...secured, ...wrong } });
+      await eventually(() => expect(JSON.stringify(refused.logs)).toMatch(reason));
+      await refused.stop();
+    }
+    await rig.start();
+    await rig.send('secured');
+    await rig.expectNotes(['secured']);
+  });
 
   it('first delivers what the PostgreSQL queue still holds', async () => {
     const rig = await setUp({ KAFKA_BROKERS: kafka().brokers });

@@ -7,13 +7,20 @@ import { freePort, LocalKafka } from '@assay/local-stack';
 export const describeWithKafka = (name: string, body: () => void): void =>
   (process.env.TEST_KAFKA ? describe : describe.skip)(name, body);
 
+interface KafkaOptions {
+  started?: boolean;
+  /** Further settings of the broker, which may use the port two after its own. */
+  settings?: (folder: string, port: number) => Record<string, string>;
+}
+
 /** A broker for the enclosing `describe`. Topics have fixed names, so test files cannot share one. */
-export function useKafka({ started = true } = {}): () => LocalKafka {
+export function useKafka({ started = true, settings }: KafkaOptions = {}): () => LocalKafka {
   let folder: string;
   let kafka: LocalKafka;
   beforeAll(async () => {
     folder = mkdtempSync(join(tmpdir(), 'assay-test-'));
-    kafka = new LocalKafka({ folder, port: await freePort(2) });
+    const port = await freePort(3);
+    kafka = new LocalKafka({ folder, port, settings: settings?.(folder, port) });
     if (started) await kafka.start();
   });
   afterAll(async () => {

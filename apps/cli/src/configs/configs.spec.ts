@@ -32,6 +32,12 @@ describe('assay configs check', () => {
     expect(stdout).toMatch(/INVALID {2}line 1\n +Not valid JSON.*\nok +line 3/);
   });
 
+  it('reads an array that was saved as JSON Lines', async () => {
+    expect((await check('c.jsonl', JSON.stringify([good, good], null, 2))).stdout).toContain(
+      '2 valid, 0 invalid',
+    );
+  });
+
   const yaml = `policy_version_id: ${good.policy_version_id}\r\nparams:\r\n  city: Zürich\r\n`;
   it.each([
     ['UTF-8 with a byte-order mark', Buffer.from(`\uFEFF${yaml}`)],

@@ -35,7 +35,8 @@ export function findConfigs(text: string, file: string): Found[] {
   const isJsonLines =
     /\.(jsonl|ndjson)$/i.test(file) ||
     (lines.filter((line) => /^\{.*\}\s*$/.test(line)).length > 1 && /^\s*\{/.test(text));
-  if (isJsonLines)
+  // An array is one document, whatever the file is called.
+  if (isJsonLines && !/^\s*\[/.test(text))
     return lines.flatMap((line, index) => (line.trim() ? readLine(line, `line ${index + 1}`) : []));
   const documents = parseDocuments(text, file);
   return walk(documents.length === 1 ? documents[0] : documents, []);

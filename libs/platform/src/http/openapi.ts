@@ -32,6 +32,11 @@ export function describeApi(app: INestApplication, service: ServiceDefinition): 
   for (const path of Object.values(document.paths)) {
     for (const operation of [path.get, path.put, path.post, path.patch, path.delete]) {
       if (!operation) continue;
+      // The platform can refuse a request before its handler does, with the same status.
+      for (const [status, response] of Object.entries(operation.responses)) {
+        if (Number(status) >= 400 && response && 'description' in response)
+          response.content = { ...response.content, ...problem.content };
+      }
       operation.responses.default = problem;
       if (service.requiresTenantHeader && operation.security)
         (operation.parameters ??= []).push(tenantHeader);
