@@ -1,6 +1,7 @@
 import js from '@eslint/js';
 import nx from '@nx/eslint-plugin';
 import { defineConfig } from 'eslint/config';
+import reactHooks from 'eslint-plugin-react-hooks';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
@@ -24,6 +25,11 @@ const boundaries = (extra) => ({
         { sourceTag: 'type:lib', onlyDependOnLibsWithTags: [...shipped, ...extra] },
         { sourceTag: 'type:local', onlyDependOnLibsWithTags: ['type:pure', ...extra] },
         { sourceTag: 'type:service', onlyDependOnLibsWithTags: [...shipped, ...extra] },
+        {
+          sourceTag: 'type:console',
+          onlyDependOnLibsWithTags: [...shipped, ...extra],
+          bannedExternalImports: ['@nestjs/*', 'typeorm', 'pg', 'kafkajs'],
+        },
         { sourceTag: 'type:cli', onlyDependOnLibsWithTags: [...shipped, 'type:local', ...extra] },
         {
           sourceTag: 'type:testing',
@@ -47,7 +53,7 @@ export default defineConfig(
     rules: { eqeqeq: ['error', 'smart'] },
   },
   {
-    files: ['**/*.ts'],
+    files: ['**/*.{ts,tsx}'],
     ignores: tests,
     extends: [ts.configs.strictTypeChecked],
     languageOptions: {
@@ -63,6 +69,13 @@ export default defineConfig(
       '@typescript-eslint/no-misused-spread': 'off',
       '@typescript-eslint/no-unsafe-class-instance-assignment': 'off',
     },
+  },
+  {
+    files: ['apps/console/src/web/**/*.{ts,tsx}'],
+    ignores: tests,
+    languageOptions: { parserOptions: { project: './apps/console/src/web/tsconfig.json' } },
+    plugins: { 'react-hooks': reactHooks },
+    rules: { 'react-hooks/rules-of-hooks': 'error', 'react-hooks/exhaustive-deps': 'error' },
   },
   {
     files: tests,

@@ -9,7 +9,8 @@ export const sourceFolders = ['apps', 'libs', 'bench', 'tools'];
 
 /** @param {string} path */
 export const isBuildInput = (path) =>
-  /\.(ts|mjs|json)$/.test(path) && !/(\.spec\.ts|\.fixtures\.ts|openapi\.json)$/.test(path);
+  /\.(tsx?|mjs|json|css|html|svg)$/.test(path) &&
+  !/(\.spec\.ts|\.fixtures\.\w+|openapi\.json)$/.test(path);
 
 /**
  * Runs `command` unless `stamp` shows that it has succeeded on these very `inputs`.

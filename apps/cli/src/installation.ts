@@ -37,6 +37,10 @@ export class Installation {
     return `http://127.0.0.1:${this.portOf(service)}`;
   }
 
+  get consoleUrl(): string {
+    return `http://127.0.0.1:${this.portBase}`;
+  }
+
   /** `JWT_SECRET`, or else one that is generated at first use and kept with the data. */
   get secret(): string {
     const given = setting('JWT_SECRET');

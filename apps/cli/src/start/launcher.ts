@@ -2,13 +2,7 @@ import { unwatchFile, watchFile } from 'node:fs';
 import { join } from 'node:path';
 import { LocalKafka, LocalPostgres, ServiceProcess } from '@assay/local-stack';
 import { messageOf } from '@assay/problem-details';
-import {
-  type Installation,
-  SERVICE_NAMES,
-  type ServiceName,
-  SERVICES,
-  setting,
-} from '../installation';
+import { type Installation, SERVICE_NAMES, SERVICES, setting } from '../installation';
 import { claimDataDir, requireFreePorts } from './claim-ports';
 
 export interface LaunchOptions {
@@ -16,14 +10,14 @@ export interface LaunchOptions {
   watch?: boolean;
 }
 
-/** Runs the services, and whichever of their dependencies the environment does not supply. */
+/** Runs the services and the console, and whichever of their dependencies the environment does not supply. */
 export class Launcher {
   /** Rejects when a part ends that was not asked to. */
   readonly failed: Promise<never>;
   brokers = setting('KAFKA_BROKERS');
   private fail: (error: Error) => void = () => undefined;
   private readonly cleanUps: (() => unknown)[] = [];
-  private readonly services = new Map<ServiceName, ServiceProcess>();
+  private readonly services = new Map<string, ServiceProcess>();
   private stopping = false;
 
   constructor(
@@ -35,7 +29,10 @@ export class Launcher {
 
   async start(): Promise<void> {
     const { installation } = this;
-    const ports = SERVICE_NAMES.map((name) => installation.portOf(name));
+    const ports = [
+      installation.portBase,
+      ...SERVICE_NAMES.map((name) => installation.portOf(name)),
+    ];
     if (this.options.kafka) ports.push(this.kafkaPort, this.kafkaPort + 1);
     this.cleanUps.push(await claimDataDir(installation.dataDir, ports));
     await requireFreePorts(ports);
@@ -56,11 +53,22 @@ export class Launcher {
     this.cleanUps.push(() =>
       Promise.all([...this.services.values()].map((service) => service.stop())),
     );
-    await Promise.all(
-      SERVICE_NAMES.map((name) =>
-        this.supervise(name, { ...env, PORT: String(installation.portOf(name)) }),
+    await Promise.all([
+      ...SERVICE_NAMES.map((name) =>
+        this.supervise(name, SERVICES[name].app, {
+          ...env,
+          PORT: String(installation.portOf(name)),
+        }),
       ),
-    );
+      this.supervise('console', 'console', {
+        ...env,
+        PORT: String(installation.portBase),
+        ASSIGNMENT_URL: installation.urlOf('assignment'),
+        INGESTION_URL: installation.urlOf('ingestion'),
+        COMPLIANCE_URL: installation.urlOf('compliance'),
+        GROUND_TRUTH_URL: installation.urlOf('ground-truth'),
+      }),
+    ]);
   }
 
   /** In the reverse order of starting, so that the services drain before their database goes. */
@@ -100,8 +108,8 @@ export class Launcher {
     return (await kafka.start()).brokers;
   }
 
-  private async supervise(name: ServiceName, env: NodeJS.ProcessEnv): Promise<void> {
-    const entry = join(__dirname, '..', SERVICES[name].app, 'main.js');
+  private async supervise(name: string, app: string, env: NodeJS.ProcessEnv): Promise<void> {
+    const entry = join(__dirname, '..', app, 'main.js');
     const spawn = () => {
       const service = new ServiceProcess({
         entry,

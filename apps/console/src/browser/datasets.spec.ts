@@ -1,0 +1,136 @@
+import { eventually } from '@assay/testing';
+import { audit } from './accessibility.fixtures';
+import {
+  button,
+  cellsOf,
+  describeInBrowser,
+  download,
+  field,
+  link,
+  row,
+  see,
+  submitDialog,
+  tab,
+  upload,
+  useConsole,
+} from './console.fixtures';
+
+describeInBrowser('curating datasets', () => {
+  const { api, open } = useConsole('ground-truth');
+  const as = (subject?, role?) => api('ground-truth', subject, role);
+
+  it('uploads a file, with a preview and a choice of columns', async () => {
+    const page = await open('/datasets', 'carla', 'curator');
+    await see(page, 'No datasets yet');
+    await link(page, 'Upload a file').click();
+    await upload(
+      page,
+      'Kunden fragen.csv',
+      Buffer.from('Nr;Anliegen;Erwiderung\r\n007;Größe?;42\r\n008;;none\r\n', 'latin1'),
+    );
+    await row(page, 'Größe?').waitFor();
+    expect(await button(page, 'Import 0 items').isDisabled()).toBe(true);
+
+    await field(page, 'Question column').selectOption('Anliegen');
+    await field(page, 'Answer column').selectOption('Erwiderung');
+    await field(page, 'Id column').selectOption('Nr');
+    await see(page, 'Nr → Id');
+    await see(page, '1 new, 0 already in the dataset, 1 unreadable');
+    await as().get('/v1/datasets/Kunden-fragen').expect(404);
+    await audit(page, 'dataset-upload');
+
+    await button(page, 'Import 1 item').click();
+    await link(page, 'Open the dataset').click();
+    await row(page, 'Größe?').waitFor();
+    expect((await as().get('/v1/ground-truths/Kunden-fragen/007')).body).toMatchObject({
+      question: 'Größe?',
+      answer: '42',
+    });
+  });
+
+  it('counts, searches, shows revisions, assigns, takes a snapshot and exports', async () => {
+    const items = [
+      { id: '1', question: 'How many grams are in an ounce?', answer: 'About 30 grams.' },
+      { id: '2', question: 'Does pesto contain nuts?', answer: 'Usually.' },
+    ];
+    await as().post('/v1/datasets/faq/import', items).expect(200);
+    const alice = as('alice', 'sme');
+    const [{ etag }] = (await alice.post('/v1/assignments/self-serve', { limit: 1 })).body.assigned;
+    await alice
+      .put('/v1/assignments/faq/default/1', { approve: true, answer: 'About 28 grams.' })
+      .set('if-match', etag)
+      .expect(200);
+
+    const page = await open('/datasets', 'carla', 'curator');
+    await see(row(page, 'faq'), '1 of 2 approved');
+    await audit(page, 'datasets');
+    await link(page, 'faq').click();
+    await row(page, 'pesto').waitFor();
+    await audit(page, 'dataset');
+
+    await field(page, 'Search').fill('OUNCE');
+    await row(page, 'pesto').waitFor({ state: 'detached' });
+    await button(page, items[0].question).click();
+    expect([await page.locator('del').innerText(), await page.locator('ins').innerText()]).toEqual([
+      '30',
+      '28',
+    ]);
+    await audit(page, 'dataset-item');
+    await page.keyboard.press('Escape');
+
+    await tab(page, 'Reviewers').click();
+    await row(page, 'alice').waitFor();
+    expect(await cellsOf(row(page, 'alice'))).toEqual(['alice', '0', '1', '0', '0']);
+
+    await tab(page, 'Snapshots').click();
+    await button(page, 'Take a snapshot').click();
+    await field(page, 'Name').fill('v1');
+    await submitDialog(page, 'Take it');
+    await row(page, 'v1').waitFor();
+    await audit(page, 'dataset-snapshots');
+
+    await tab(page, 'Items').click();
+    await button(page, items[0].question).click();
+    await field(page, 'Give to a reviewer').fill('bob');
+    await button(page, 'Assign').click();
+    await see(page, 'To bob');
+    await page.keyboard.press('Escape');
+
+    // The item is a draft again, so only the snapshot still holds it.
+    await tab(page, 'Snapshots').click();
+    await button(row(page, 'v1'), 'Export').click();
+    const { name, text } = await download(page.getByRole('menuitem', { name: 'Ragas' }));
+    expect([name, JSON.parse(text)]).toMatchObject([
+      expect.stringMatching(/^faq.*\.jsonl$/),
+      { reference: 'About 28 grams.' },
+    ]);
+    await button(page, 'Export').first().click();
+    expect((await download(page.getByRole('menuitem', { name: 'JSON Lines' }))).text).toBe('');
+  });
+
+  it('sets up capture, and loses nothing to a refusal', async () => {
+    const page = await open('/datasets', 'carla', 'curator');
+    await button(page, 'New dataset').click();
+    await field(page, 'Name').fill('live answers');
+    await submitDialog(page, 'Create');
+    await field(page, 'Instructions').fill('Be brief.');
+    await field(page, 'Capture production conversations').check();
+    await field(page, 'Share of answers').fill('7');
+    await field(page, 'Condition').fill('{"flow_id": {"$nope": 1}}');
+    await button(page, 'Save settings').click();
+    await see(page.getByRole('alert'), '$nope');
+    await audit(page, 'dataset-settings');
+
+    await tab(page, 'Items').click();
+    await submitDialog(page, 'Stay');
+    await field(page, 'Condition').fill('{"flow_id": "onboarding"}');
+    await button(page, 'Save settings').click();
+    await eventually(async () =>
+      expect((await as().get('/v1/datasets/live%20answers')).body).toMatchObject({
+        instructions: 'Be brief.',
+        leaseSeconds: 86_400,
+        capture: { sampleRate: 0.07, condition: { flow_id: 'onboarding' } },
+      }),
+    );
+  });
+});

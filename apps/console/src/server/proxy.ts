@@ -1,0 +1,41 @@
+import proxy from '@fastify/http-proxy';
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { mountOf, type Service, SERVICES } from '../config';
+import { sendProblem } from './send-problem';
+
+/** A large import answers only when its last row is stored. */
+const ANSWER_LIMIT_MS = 15 * 60_000;
+
+/** Streams requests to each service's base path, and to nothing else of it: `/metrics` is private. */
+export async function proxyServices(
+  app: FastifyInstance,
+  upstreams: Map<Service, URL>,
+): Promise<void> {
+  for (const [service, upstream] of upstreams) {
+    const { basePath, label } = SERVICES[service];
+    await app.register(proxy, {
+      upstream: upstream.origin,
+      prefix: `${mountOf(service)}${basePath}/`,
+      rewritePrefix: `${upstream.pathname.replace(/\/$/, '')}${basePath}/`,
+      disableRequestLogging: true,
+      undici: { headersTimeout: ANSWER_LIMIT_MS },
+      // The plugin refuses `/../`, but its URL parser would take `\..\` for the same.
+      preHandler(request, reply, next) {
+        if (/^[^?]*\\/.test(request.url))
+          sendProblem(reply, 400, 'A backslash in a path must be escaped.');
+        else next();
+      },
+      replyOptions: {
+        // The pages decide what to try again.
+        retryDelay: () => null,
+        rewriteRequestHeaders: (_request, { cookie, ...headers }) => headers,
+        // One browser may serve several people, and a tag here is a version, not a cache key.
+        rewriteHeaders: (headers) => ({ ...headers, 'cache-control': 'no-store' }),
+        onError(reply, { error }) {
+          app.log.warn({ service, cause: error.message }, 'service unreachable');
+          sendProblem(reply as FastifyReply, 502, `The ${label} service cannot be reached.`);
+        },
+      },
+    });
+  }
+}

@@ -1,0 +1,92 @@
+import { Button, Divider, Group, Text, TextInput, Title } from '@mantine/core';
+import { useInputState } from '@mantine/hooks';
+import { useQuery } from '@tanstack/react-query';
+import { groundTruth } from '../api/clients';
+import { usePages } from '../api/use-pages';
+import { useWrite } from '../api/use-write';
+import { EarlierTurns, Fields, Sources } from '../review/conversation';
+import { assignItem, type Item, itemQuery, type ItemRef } from '../review/items';
+import { Status } from '../ui/cells';
+import { ErrorNotice } from '../ui/error-notice';
+import { Facts } from '../ui/facts';
+import { History } from '../ui/history';
+import { Loaded } from '../ui/loaded';
+import { onSubmit } from '../ui/on-submit';
+import { SideSheet } from '../ui/side-sheet';
+import { TextDiff } from '../ui/text-diff';
+import { UserText } from '../ui/user-text';
+
+function Assign({ item }: { item: Item }) {
+  const [userId, setUserId] = useInputState('');
+  const write = useWrite('ground-truth', () => assignItem(item, userId.trim()), 'Assigned');
+  return (
+    <form onSubmit={onSubmit(write.mutate)}>
+      <Group align="flex-end" gap="xs" mb="xs">
+        <TextInput
+          label="Give to a reviewer"
+          description="Their user id. The item becomes a draft again."
+          required
+          withAsterisk={false}
+          flex={1}
+          value={userId}
+          onChange={setUserId}
+        />
+        <Button type="submit" variant="default" loading={write.isPending}>
+          Assign
+        </Button>
+      </Group>
+      <ErrorNotice error={write.error} />
+    </form>
+  );
+}
+
+function Revisions({ dataset, id }: ItemRef) {
+  const revisions = usePages(['ground-truth', 'revisions', dataset, id], (cursor) =>
+    groundTruth.GET('/v1/ground-truths/{dataset}/{item_id}/revisions', {
+      params: { path: { dataset, item_id: id }, query: { cursor } },
+    }),
+  );
+  return (
+    <History pages={revisions}>
+      {({ action, answer, assignedTo }, earlier) => {
+        if (action === 'assigned') return <Text size="sm">To {assignedTo}</Text>;
+        if (!earlier) return <UserText size="sm">{answer}</UserText>;
+        return (
+          answer !== earlier.answer && <TextDiff from={earlier.answer ?? ''} to={answer ?? ''} />
+        );
+      }}
+    </History>
+  );
+}
+
+export function ItemSheet({ onClose, ...ref }: ItemRef & { onClose: () => void }) {
+  const query = useQuery(itemQuery(ref));
+  return (
+    <SideSheet title={ref.id} onClose={onClose}>
+      <Loaded query={query}>
+        {(item) => (
+          <>
+            <EarlierTurns turns={item.history} />
+            <UserText fw={600}>{item.question}</UserText>
+            <UserText>{item.answer}</UserText>
+            {item.refs.length > 0 && <Sources refs={item.refs} />}
+            <Facts
+              facts={{
+                Status: <Status value={item.status} />,
+                'Held by': item.assignedTo,
+                Tags: item.tags.join(', '),
+              }}
+            />
+            <div>
+              <Fields of={item.metadata} />
+            </div>
+            <Assign item={item} />
+            <Divider />
+            <Title order={3}>Revisions</Title>
+            <Revisions {...ref} />
+          </>
+        )}
+      </Loaded>
+    </SideSheet>
+  );
+}

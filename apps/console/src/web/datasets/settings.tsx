@@ -1,0 +1,95 @@
+import { NumberInput, SimpleGrid, Stack, Switch, Textarea, TextInput } from '@mantine/core';
+import { useForm } from '@mantine/form';
+import { useWrite } from '../api/use-write';
+import { FormFooter } from '../ui/form-footer';
+import { fromPercent, toPercent } from '../ui/format';
+import { JsonField, parseObject, toJson } from '../ui/json';
+import { onSubmit } from '../ui/on-submit';
+import { Panel } from '../ui/panel';
+import { type Dataset, saveDataset } from './datasets';
+
+export function Settings({ dataset }: { dataset: Dataset }) {
+  const form = useForm({
+    initialValues: {
+      instructions: dataset.instructions ?? '',
+      leaseHours: dataset.leaseSeconds / 3600,
+      requiredCourseId: dataset.requiredCourseId ?? '',
+      captures: Boolean(dataset.capture),
+      samplePercent: toPercent(dataset.capture?.sampleRate ?? 0.1),
+      condition: toJson(dataset.capture?.condition),
+    },
+  });
+  const { values } = form;
+  const write = useWrite(
+    'ground-truth',
+    async () => {
+      await saveDataset(dataset.name, {
+        instructions: values.instructions || null,
+        leaseSeconds: Math.round(values.leaseHours * 3600),
+        requiredCourseId: values.requiredCourseId.trim() || null,
+        capture: values.captures
+          ? {
+              sampleRate: fromPercent(values.samplePercent),
+              condition: parseObject(values.condition, 'Condition'),
+            }
+          : null,
+      });
+      form.resetDirty(values);
+    },
+    'Settings saved',
+  );
+
+  return (
+    <Stack component="form" maw={760} onSubmit={onSubmit(write.mutate)}>
+      <Panel title="Reviewing">
+        <Textarea
+          label="Instructions"
+          description="Shown beside every item."
+          minRows={4}
+          {...form.getInputProps('instructions')}
+        />
+        <SimpleGrid cols={{ base: 1, xs: 2 }}>
+          <NumberInput
+            label="Hours until a claim lapses"
+            description="Counted from the last save."
+            required
+            decimalScale={4}
+            {...form.getInputProps('leaseHours')}
+          />
+          <TextInput
+            label="Required course"
+            description="The id of training that reviewers need."
+            {...form.getInputProps('requiredCourseId')}
+          />
+        </SimpleGrid>
+      </Panel>
+      <Panel
+        title="Capture"
+        description="Turns a sample of the bot’s answers in production into drafts. E-mail addresses, phone and card numbers are masked."
+      >
+        <Switch
+          label="Capture production conversations"
+          {...form.getInputProps('captures', { type: 'checkbox' })}
+        />
+        {values.captures && (
+          <>
+            <NumberInput
+              label="Share of answers"
+              suffix="%"
+              required
+              w={180}
+              {...form.getInputProps('samplePercent')}
+            />
+            <JsonField
+              label="Condition"
+              description="Over the event and its context. Leave it empty to sample every conversation."
+              placeholder='{ "flow_id": "onboarding_v1" }'
+              {...form.getInputProps('condition')}
+            />
+          </>
+        )}
+      </Panel>
+      <FormFooter submitLabel="Save settings" write={write} unsaved={form.isDirty()} />
+    </Stack>
+  );
+}

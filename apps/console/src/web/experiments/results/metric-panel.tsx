@@ -1,0 +1,54 @@
+import { Grid } from '@mantine/core';
+import { Name, Status } from '../../ui/cells';
+import { DataTable } from '../../ui/data-table';
+import { countOf } from '../../ui/format';
+import { Panel } from '../../ui/panel';
+import { describeMetric } from '../describe-metric';
+import { DailyChart, type Series } from './daily-chart';
+import { formatLift, formatMean, formatP, type Method, type Metric } from './figures';
+import { Interval } from './interval';
+
+export function MetricPanel({
+  metric,
+  method,
+  series,
+}: {
+  metric: Metric;
+  method: Method;
+  series: Series;
+}) {
+  return (
+    <Panel
+      title={metric.name}
+      description={`${describeMetric(metric)}. ${metric.goal === 'increase' ? 'Higher' : 'Lower'} is better.`}
+      aside={<Status value={metric.role} />}
+    >
+      <Grid align="center">
+        <Grid.Col span={{ base: 12, lg: 7 }}>
+          <DataTable
+            label={`${metric.name} by variant`}
+            rows={metric.variants}
+            rowKey={(row) => row.variant_id}
+            columns={[
+              {
+                header: 'Variant',
+                cell: (row) => <Name note={countOf(row.units, 'unit')}>{row.variant_name}</Name>,
+              },
+              { header: 'Value', kind: 'number', cell: (row) => formatMean(metric, row.mean) },
+              { header: 'Lift', kind: 'number', cell: (row) => formatLift(row.relative_lift) },
+              {
+                header: 'Difference, 95% interval',
+                width: '38%',
+                cell: (row) => <Interval metric={metric} variant={row} method={method} />,
+              },
+              { header: 'p', kind: 'number', cell: (row) => formatP(row[method]?.p_value) },
+            ]}
+          />
+        </Grid.Col>
+        <Grid.Col span={{ base: 12, lg: 5 }}>
+          <DailyChart metric={metric} series={series} />
+        </Grid.Col>
+      </Grid>
+    </Panel>
+  );
+}

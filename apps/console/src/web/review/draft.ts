@@ -1,0 +1,168 @@
+import { AssayError } from '@assay/client';
+import { queryClient } from '../api/query-client';
+import { session } from '../session/session';
+import { Store } from '../ui/store';
+import { claimAgain, type Item, itemQuery, readItem, writeReview } from './items';
+import { Stash } from './stash';
+
+const AUTOSAVE_MS = 700;
+const RETRY_MS = 5000;
+
+const REQUESTS = {
+  save: { approve: false },
+  approve: { approve: true },
+  skip: { status: 'skipped' },
+  delete: { status: 'deleted' },
+} as const;
+type Write = keyof typeof REQUESTS;
+export type Verdict = Exclude<Write, 'save'>;
+
+export interface DraftState {
+  /** As the service last showed it. */
+  item: Item;
+  text: string;
+  /** Why nothing can be written: the stored answer has changed, or the item is no longer held. */
+  obstacle?: 'conflict' | 'lost';
+  writing?: Write;
+  error?: Error;
+}
+
+export const answerOf = (item: Item): string => item.answer ?? '';
+const isHeld = (item: Item) => item.assignedTo === session.person.subject;
+
+/** Text that never reached the item comes back: from this tab, or from a write that was refused. */
+function opening(item: Item): DraftState {
+  const stashed = new Stash(item).read();
+  const text = stashed?.text ?? item.unsavedAnswer ?? answerOf(item);
+  if (!isHeld(item)) return { item, text, obstacle: 'lost' };
+  const fits = text === answerOf(item) || stashed?.base === answerOf(item);
+  return { item, text, obstacle: fits ? undefined : 'conflict' };
+}
+
+/** One item's answer while it is being edited. Only the reviewer ever changes `text`. */
+export class Draft extends Store<DraftState> {
+  private readonly stash: Stash;
+  /** The stored answer that `text` was typed over, or `null` if that is not known. */
+  private base: string | null;
+  private timer?: number;
+  private isClosed = false;
+  /** Each write needs the ETag that the one before it returns, so they take turns. */
+  private turn = Promise.resolve(true);
+
+  constructor(item: Item) {
+    super(opening(item));
+    this.stash = new Stash(item);
+    this.base = this.isUnsaved ? (this.stash.read()?.base ?? null) : answerOf(item);
+  }
+
+  get isUnsaved(): boolean {
+    return this.state.text !== answerOf(this.state.item);
+  }
+
+  /** Starts autosaving. The function that it returns stops that, with one last save. */
+  open(): () => void {
+    this.isClosed = false;
+    this.saveIn(AUTOSAVE_MS);
+    return () => {
+      this.isClosed = true;
+      void this.save();
+    };
+  }
+
+  type(text: string): void {
+    this.update({ text });
+    this.keep();
+    this.saveIn(AUTOSAVE_MS);
+  }
+
+  /** Says whether the service has the text now. */
+  save(): Promise<boolean> {
+    clearTimeout(this.timer);
+    return this.inTurn(async () => !this.isUnsaved || this.write('save'));
+  }
+
+  /** Says whether the verdict was stored. */
+  decide(verdict: Verdict): Promise<boolean> {
+    clearTimeout(this.timer);
+    return this.inTurn(() => this.write(verdict));
+  }
+
+  /** Ends a conflict with the text that the reviewer has chosen. */
+  resolve(text: string): Promise<boolean> {
+    this.base = answerOf(this.state.item);
+    this.update({ text, obstacle: undefined });
+    this.keep();
+    return this.inTurn(() => this.write('save'));
+  }
+
+  async reclaim(): Promise<void> {
+    const { message } = await claimAgain(this.state.item);
+    await this.compare();
+    if (this.state.obstacle === 'lost') throw new Error(message);
+    await this.save();
+  }
+
+  private inTurn(step: () => Promise<boolean>): Promise<boolean> {
+    return (this.turn = this.turn.then(step));
+  }
+
+  private async write(write: Write): Promise<boolean> {
+    if (this.state.obstacle) return false;
+    this.update({ writing: write });
+    try {
+      return await this.send(write);
+    } catch (error) {
+      this.update({ error: error as Error });
+      if (this.isUnsaved) this.saveIn(write === 'save' ? RETRY_MS : AUTOSAVE_MS);
+      return false;
+    } finally {
+      this.update({ writing: undefined });
+    }
+  }
+
+  private async send(write: Write): Promise<boolean> {
+    const { item, text } = this.state;
+    // An answer that was not touched is left out, so that it stays the same to the byte.
+    const answer = this.isUnsaved ? text || null : undefined;
+    try {
+      const stored = await writeReview(item, { ...REQUESTS[write], answer });
+      this.base = answerOf(stored);
+      this.adopt(stored);
+      return true;
+    } catch (error) {
+      if (!isOvertaken(error)) throw error;
+      await this.compare(text);
+      return !this.state.obstacle && this.state.item.etag !== item.etag && this.send(write);
+    }
+  }
+
+  /** A new version is no conflict if its answer is the one typed over, or is what was `sent`. */
+  private async compare(sent = this.state.text): Promise<void> {
+    const item = await readItem(this.state.item);
+    const agrees = [this.base, sent].includes(answerOf(item));
+    if (agrees) this.base = answerOf(item);
+    this.adopt(item, !isHeld(item) ? 'lost' : agrees ? undefined : 'conflict');
+  }
+
+  private adopt(item: Item, obstacle?: DraftState['obstacle']): void {
+    this.update({ item, obstacle, error: undefined });
+    this.keep();
+    queryClient.setQueryData(itemQuery(item).queryKey, item);
+  }
+
+  private keep(): void {
+    if (this.isUnsaved) this.stash.write({ text: this.state.text, base: this.base });
+    else this.stash.clear();
+  }
+
+  private saveIn(delay: number): void {
+    clearTimeout(this.timer);
+    if (!this.isClosed) this.timer = setTimeout(() => void this.save(), delay);
+  }
+}
+
+function isOvertaken(error: unknown): boolean {
+  if (!(error instanceof AssayError)) return false;
+  const { code } = (error.problem.error ?? {}) as { code?: string };
+  return code === 'ETAG_MISMATCH' || code === 'ASSIGNMENT_OWNERSHIP';
+}
