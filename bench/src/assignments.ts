@@ -1,6 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { compare, load, peakMemoryMb } from './measure';
+import { paced, poster, spread } from './paced';
 import type { Rig, Target } from './rig';
+import { FRONTEND, startUnleash } from './unleash';
 
 const PATH = '/api/v1/assignments';
 const RETURNING_UNITS = 1000;
@@ -30,13 +32,41 @@ export async function benchAssignments(rig: Rig): Promise<void> {
   const bare = await rig.process(__filename, { BENCH_BARE_ROUTE: JSON.stringify(answer) });
 
   let count = 0;
-  const returning = () => `returning-${count++ % RETURNING_UNITS}`;
+  const returning = () => `returning-${count++ % (RETURNING_UNITS * rig.options.scale)}`;
   const run = (target: Target, unit: () => string) => () =>
-    load(rig, target, { path: PATH, connections: 64, body: () => JSON.stringify(request(unit())) });
+    load(rig, target, {
+      connections: 64,
+      next: () => ({ path: PATH, body: JSON.stringify(request(unit())) }),
+    });
   await compare(rig, {
     'bare Fastify route': run(bare, returning),
     'repeat assignments': run(service, returning),
     'first assignments': run(service, randomUUID),
   });
+
+  const post = poster(rig, service.url + PATH);
+  const halfNew = (index: number) => post(request(index % 2 ? returning() : randomUUID()));
+  await paced(1000, 2, halfNew);
+  console.table({
+    '1,000 a second, half of them first': spread(
+      await paced(1000, rig.options.seconds * rig.options.rounds, halfNew),
+    ),
+  });
   console.log(`Peak memory: ${peakMemoryMb(service)} MB (bare route: ${peakMemoryMb(bare)} MB)`);
+
+  if (!rig.options.unleash) return;
+  const unleash = await startUnleash(rig, rig.options.unleash);
+  await compare(rig, {
+    "Unleash's frontend API": () =>
+      load(rig, unleash, {
+        connections: 64,
+        next: () => ({
+          method: 'GET',
+          path: `/api/frontend?userId=${returning()}`,
+          headers: FRONTEND,
+        }),
+      }),
+    'repeat assignments': run(service, returning),
+  });
+  console.log(`Peak memory of Unleash: ${peakMemoryMb(unleash)} MB`);
 }

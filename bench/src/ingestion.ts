@@ -45,11 +45,16 @@ export async function ingest(rig: Rig, service: Target, size: number): Promise<S
     rig,
     service,
     size === 1
-      ? { path: '/api/v1/events', connections: 64, body: () => JSON.stringify(sampleBatch(1)[0]) }
+      ? {
+          connections: 64,
+          next: () => ({ path: '/api/v1/events', body: JSON.stringify(sampleBatch(1)[0]) }),
+        }
       : {
-          path: '/api/v1/events/batch',
           connections: CONNECTIONS,
-          body: () => JSON.stringify({ events: sampleBatch(size) }),
+          next: () => ({
+            path: '/api/v1/events/batch',
+            body: JSON.stringify({ events: sampleBatch(size) }),
+          }),
         },
   );
   const draining = await rig.secondsUntil('NOT EXISTS (SELECT FROM ingestion.outbox)');

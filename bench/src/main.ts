@@ -3,15 +3,20 @@ import { parseArgs } from 'node:util';
 import { messageOf } from '@assay/problem-details';
 import { benchAssignments } from './assignments';
 import { serveBareRoute } from './bare-route';
+import { benchCompliance } from './compliance';
+import { benchGroundTruth } from './ground-truth';
 import { benchIngestion } from './ingestion';
-import { benchConsumer, benchResults } from './results';
+import { benchConsumer, benchFreshness, benchResults } from './results';
 import { type Benchmark, Rig } from './rig';
 
 const BENCHMARKS: Record<string, Benchmark> = {
   assignments: benchAssignments,
   ingestion: benchIngestion,
   consumer: benchConsumer,
+  freshness: benchFreshness,
   results: benchResults,
+  compliance: benchCompliance,
+  'ground-truth': benchGroundTruth,
 };
 
 async function main(): Promise<void> {
@@ -21,6 +26,7 @@ async function main(): Promise<void> {
       seconds: { type: 'string', default: '2' },
       rounds: { type: 'string', default: '7' },
       scale: { type: 'string', default: '1' },
+      unleash: { type: 'string' },
     },
   });
   const options = {
@@ -39,7 +45,7 @@ async function main(): Promise<void> {
         `There is no benchmark "${name}". Choose from: ${Object.keys(BENCHMARKS).join(', ')}`,
       );
     console.log(`\n${name}`);
-    const rig = await Rig.start(options);
+    const rig = await Rig.start({ ...options, unleash: values.unleash });
     try {
       await benchmark(rig);
     } finally {

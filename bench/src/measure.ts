@@ -8,8 +8,10 @@ export interface Sample {
   cpuMicros?: number;
 }
 
-export const median = (values: number[]): number =>
-  values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? NaN;
+export const percentile = (values: number[], share: number): number =>
+  values.toSorted((a, b) => a - b)[Math.floor(values.length * share)] ?? NaN;
+
+export const median = (values: number[]): number => percentile(values, 0.5);
 
 /** Empty where there is no `/proc`, which makes the figures that need it NaN. */
 function processFile({ pid }: Target, name: string): string {
@@ -26,24 +28,24 @@ function cpuMicros(target: Target): number {
 }
 
 export interface Load {
-  path: string;
   connections: number;
-  body(): string;
+  /** A POST with the rig's headers, unless it says otherwise. */
+  next(): autocannon.Request;
 }
 
-/** Posts as fast as the target answers. One answer that is not a success fails the benchmark. */
+/** Sends as fast as the target answers. One answer that is not a success fails the benchmark. */
 export async function load(rig: Rig, target: Target, work: Load): Promise<Sample> {
   const cpuBefore = cpuMicros(target);
   const result = await autocannon({
-    url: target.url + work.path,
+    url: target.url,
     method: 'POST',
     headers: rig.headers(),
     connections: work.connections,
     duration: rig.options.seconds,
-    requests: [{ setupRequest: (request) => ({ ...request, body: work.body() }) }],
+    requests: [{ setupRequest: (request) => ({ ...request, ...work.next() }) }],
   });
   if (result.non2xx + result.errors > 0)
-    throw new Error(`${work.path}: ${result.non2xx} refusals and ${result.errors} errors`);
+    throw new Error(`${target.url}: ${result.non2xx} refusals and ${result.errors} errors`);
   return {
     perSecond: result['2xx'] / result.duration,
     p99Ms: result.latency.p99,

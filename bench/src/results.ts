@@ -1,8 +1,10 @@
 import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { ingest } from './ingestion';
 import { compare, median, peakMemoryMb } from './measure';
+import { paced, poster, spread } from './paced';
 import type { Rig } from './rig';
-import { EXPERIMENT_ID, VARIANT_IDS } from './sample-events';
+import { EXPERIMENT_ID, sampleBatch, sampleEvent, VARIANT_IDS } from './sample-events';
 
 const metrics = [
   { name: 'completed', event_type: 'flow_completed', kind: 'conversion' },
@@ -10,7 +12,7 @@ const metrics = [
   { name: 'latency', event_type: 'message_sent', kind: 'mean', field: 'latency_ms' },
 ];
 
-async function createExperiment(rig: Rig, url: string): Promise<void> {
+async function createExperiment(rig: Rig, url: string, fields: object = {}): Promise<void> {
   const variants = VARIANT_IDS.map((id, index) => ({
     id,
     name: `v${index}`,
@@ -24,6 +26,7 @@ async function createExperiment(rig: Rig, url: string): Promise<void> {
     status: 'active',
     variants,
     metrics,
+    ...fields,
   });
 }
 
@@ -63,13 +66,17 @@ export async function benchResults(rig: Rig): Promise<void> {
   );
 }
 
-/** The two take turns, so that each has the machine as it would have its own in production. */
-export async function benchConsumer(rig: Rig): Promise<void> {
+async function startPipeline(rig: Rig) {
   const transport = await rig.transport();
   const ingestion = await rig.service('event-ingestion-service', transport);
   const assignment = await rig.service('assignment-service', transport);
   await createExperiment(rig, assignment.url);
+  return { ingestion, assignment };
+}
 
+/** The two take turns, so that each has the machine as it would have its own in production. */
+export async function benchConsumer(rig: Rig): Promise<void> {
+  const { ingestion, assignment } = await startPipeline(rig);
   const gate = await rig.pool.connect();
   const count = async (table: string) =>
     Number(
@@ -98,4 +105,48 @@ export async function benchConsumer(rig: Rig): Promise<void> {
   });
   gate.release();
   console.log(`Peak memory of the consumer: ${peakMemoryMb(assignment)} MB`);
+}
+
+/** Under 1,000 events a second, from sending a marked event to a results request that counts it. */
+export async function benchFreshness(rig: Rig): Promise<void> {
+  const { ingestion, assignment } = await startPipeline(rig);
+  const id = randomUUID();
+  await createExperiment(rig, assignment.url, {
+    id,
+    name: 'marked',
+    metrics: [{ name: 'marks', event_type: 'message_sent', kind: 'count' }],
+  });
+  const post = poster(rig, `${ingestion.url}/api/v1/events/batch`);
+
+  // Marks are one unit's, and are sent one at a time, so their count says which have arrived.
+  const times: number[] = [];
+  const mark = async () => {
+    const started = performance.now();
+    await post({
+      events: [
+        { ...sampleEvent(-1), experiments: [{ experiment_id: id, variant_id: VARIANT_IDS[0] }] },
+      ],
+    });
+    for (;;) {
+      const results = await rig.call<{ metrics: { variants: { mean: number | null }[] }[] }>(
+        'GET',
+        `${assignment.url}/api/v1/experiments/marked/results`,
+      );
+      if (results.metrics[0]?.variants[0]?.mean === times.length + 1) break;
+      if (performance.now() - started > 60_000)
+        throw new Error('An event did not reach the results');
+      await sleep(10);
+    }
+    times.push(performance.now() - started);
+  };
+  // This one waits for the topic and the consumer group to be set up, and is not reported.
+  await mark();
+
+  const seconds = rig.options.seconds * rig.options.rounds * 2;
+  const end = performance.now() + seconds * 1000;
+  const marking = async () => {
+    while (performance.now() < end) await mark().then(() => sleep(70));
+  };
+  await Promise.all([paced(100, seconds, () => post({ events: sampleBatch(10) })), marking()]);
+  console.table({ 'sent to visible in results': spread(times.slice(1)) });
 }

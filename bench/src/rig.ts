@@ -21,6 +21,8 @@ export interface RigOptions {
   rounds: number;
   /** Multiplies the size of the benchmarks that have one. */
   scale: number;
+  /** The folder of an Unleash to measure beside assignments. */
+  unleash?: string;
 }
 
 export interface Target {
@@ -122,6 +124,10 @@ export class Rig {
     const holds = async () => (await this.pool.query(`SELECT WHERE ${condition}`)).rowCount === 1;
     if (!(await waitUntil(holds, 600_000))) throw new Error(`Gave up waiting for ${condition}`);
     return (performance.now() - started) / 1000;
+  }
+
+  onStop(cleanUp: () => Promise<unknown>): void {
+    this.cleanUps.push(cleanUp);
   }
 
   async stop(): Promise<void> {

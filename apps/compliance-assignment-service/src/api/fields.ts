@@ -2,7 +2,7 @@ import { isJsonObject } from '@assay/config-validation';
 import { defineField, type FieldOptions, TextField } from '@assay/platform';
 
 export const ID = {
-  pattern: /^(?!\s)\P{Cc}{1,200}(?<!\s)$/u,
+  pattern: /^[^\s\p{Cc}](\P{Cc}{0,198}[^\s\p{Cc}])?$/u,
   message: 'must have at most 200 characters, no control characters and no space at either end',
 };
 

@@ -1337,6 +1337,7 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["EvaluationFailure"];
+                    "application/problem+json": components["schemas"]["Problem"];
                 };
             };
             /** @description No such experiment */
@@ -1346,6 +1347,7 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["EvaluationFailure"];
+                    "application/problem+json": components["schemas"]["Problem"];
                 };
             };
             /** @description An error */
@@ -1395,6 +1397,7 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["EvaluationFailure"];
+                    "application/problem+json": components["schemas"]["Problem"];
                 };
             };
             /** @description An error */
