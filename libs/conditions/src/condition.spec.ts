@@ -43,6 +43,20 @@ it('cannot be stalled by a pattern, however it is nested', () => {
   ]).toEqual([false, false, false, true]);
 });
 
+it('gives up, without a match, on an evaluation that would cost too much', () => {
+  const wide = { $elemMatch: { $regex: 'a[ab]{900}c' } };
+  const hit = `${'a'.repeat(901)}c`;
+  expect([
+    matches({ $regex: 'c$' }, hit),
+    matches(wide, [...Array(50).fill('a'.repeat(10_000)), hit]),
+  ]).toEqual([true, false]);
+  const long = { $in: [...Array(9000).keys()] };
+  expect([matches(long, [-1, 8999]), matches(long, [...Array(50_000).fill(-1), 8999])]).toEqual([
+    true,
+    false,
+  ]);
+});
+
 it.each([
   [[], 'must be an object'],
   [{ $or: {} }, '$or must be an array of conditions'],

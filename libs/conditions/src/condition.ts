@@ -1,6 +1,7 @@
 // GrowthBook's condition language. Its evaluator has no hook for an operator, so this walks the
 // condition, and hands every comparison to it except the two kinds that `operators.ts` mends.
 import { isJsonObject, type JsonObject, nestsDeeperThan } from '@assay/config-validation';
+import { spend, withinBudget } from './budget';
 import { byGrowthBook, isOperatorObject, isScalar, OPERATORS, type Test } from './operators';
 
 export type Condition = JsonObject;
@@ -12,8 +13,10 @@ const LISTS = ['$and', '$or', '$nor'];
 const never: Test = () => false;
 const every =
   (tests: Test[]): Test =>
-  (value) =>
-    tests.every((test) => test(value));
+  (value) => {
+    spend(1 + tests.length);
+    return tests.every((test) => test(value));
+  };
 
 /** Own keys only, so that no one has the attribute `constructor`. Missing is `null`, as in GrowthBook. */
 function attribute(attributes: unknown, path: string[]): unknown {
@@ -64,9 +67,12 @@ class Compiler {
       );
     const equals = byGrowthBook(expected);
     // GrowthBook compares these through JSON.stringify, which a deep enough attribute would overflow.
-    return isScalar(expected)
-      ? equals
-      : (value) => !nestsDeeperThan(value, MAX_DEPTH) && equals(value);
+    if (isScalar(expected)) return equals;
+    return (value) => {
+      if (nestsDeeperThan(value, MAX_DEPTH)) return false;
+      spend(JSON.stringify(value).length);
+      return equals(value);
+    };
   }
 
   private operator(name: string, operand: unknown, at: string): Test {
@@ -113,5 +119,7 @@ function compile(condition: unknown): { test: Test; errors: string[] } {
 export const conditionErrors = (condition: unknown): string[] => compile(condition).errors;
 
 /** A test of attributes, to keep and reuse. An invalid condition matches nothing. */
-export const compileCondition = (condition: Condition): ((attributes: JsonObject) => boolean) =>
-  compile(condition).test;
+export const compileCondition = (condition: Condition): ((attributes: JsonObject) => boolean) => {
+  const { test } = compile(condition);
+  return (attributes) => withinBudget(() => test(attributes));
+};

@@ -1,6 +1,7 @@
 import { isJsonObject, type JsonObject } from '@assay/config-validation';
 import { evalCondition } from '@growthbook/growthbook';
 import { RE2JS } from 're2js';
+import { spend } from './budget';
 import { versionKey } from './version';
 
 export type Test = (value: unknown) => boolean;
@@ -9,16 +10,25 @@ export type Test = (value: unknown) => boolean;
 type Operator = (operand: unknown, name: string) => Test;
 
 const MAX_PATTERN_LENGTH = 500;
-/** Matching is linear in the text, but also in the pattern, so both are bounded. */
-const MAX_MATCHED_LENGTH = 10_000;
 
 export const isScalar = (value: unknown): boolean =>
   value === null || ['string', 'number', 'boolean'].includes(typeof value);
 
-export const byGrowthBook =
-  (expected: unknown): Test =>
-  (value) =>
-    evalCondition({ value }, { value: expected } as JsonObject as never);
+export const byGrowthBook = (expected: unknown): Test => {
+  const size = JSON.stringify(expected).length;
+  return (value) => {
+    // It may compare each item, or fold the case of the whole text, for each operand.
+    spend(
+      5 +
+        (size *
+          (Array.isArray(value)
+            ? value.length
+            : 1 + (typeof value === 'string' ? value.length / 100 : 0))) /
+          30,
+    );
+    return evalCondition({ value }, { value: expected } as JsonObject as never);
+  };
+};
 
 const delegated =
   (accepts: (operand: unknown) => boolean, expectation: string): Operator =>
@@ -46,6 +56,7 @@ const version =
     if (!expected) throw new Error('must be a version in a string, such as "1.2.0"');
     const compare = byGrowthBook({ [comparison]: expected });
     return (value) => {
+      spend(20);
       const key = versionKey(value);
       return key !== undefined && compare(key);
     };
@@ -68,8 +79,11 @@ const regex =
     }
     if (pattern.programSize() > 2000)
       throw new Error('must be a simpler pattern, with smaller repeat counts');
-    return (value) =>
-      typeof value === 'string' && value.length <= MAX_MATCHED_LENGTH && pattern.test(value);
+    return (value) => {
+      if (typeof value !== 'string') return false;
+      spend(pattern.programSize() * value.length);
+      return pattern.test(value);
+    };
   };
 
 /** The operators that hold no further condition. */

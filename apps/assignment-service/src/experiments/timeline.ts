@@ -1,4 +1,5 @@
 // When an experiment ran, and how it split its units: what results need to know of its past.
+import { conflict } from '@assay/problem-details';
 import type { Experiment } from './experiment.entity';
 
 /** A stretch with one allocation. Times are milliseconds since the epoch. */
@@ -16,6 +17,9 @@ export interface Halt {
 
 type Timeline = Pick<Experiment, 'periods' | 'halts'>;
 
+/** Results compare within each, and every replica holds them all in memory. */
+const MAX_PERIODS = 1000;
+
 const isHalted = ({ status }: Experiment) => status === 'paused' || status === 'completed';
 
 /** The timeline of an experiment that has just been created or changed. */
@@ -32,6 +36,9 @@ export function advanceTimeline(experiment: Experiment, now: number): Timeline {
   // A draft has had no units, so its earlier allocations do not matter.
   const earlier = experiment.status === 'draft' ? [] : experiment.periods;
 
+  if (!isSame && earlier.length >= MAX_PERIODS)
+    throw conflict(`An experiment's allocation can change ${MAX_PERIODS} times`);
+
   const halts = experiment.halts.map((halt) =>
     halt.to === null && !isHalted(experiment) ? { ...halt, to: now } : halt,
   );
@@ -46,6 +53,7 @@ export function periodAt({ periods }: Timeline, time: number): number {
   );
 }
 
-export function wasHaltedAt({ halts }: Timeline, time: number): boolean {
+export function wasHaltedAt({ halts, endAt }: Experiment, time: number): boolean {
+  if (endAt && endAt.getTime() <= time) return true;
   return halts.some(({ from, to }) => from <= time && (to === null || time < to));
 }

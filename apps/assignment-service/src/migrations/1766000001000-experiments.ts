@@ -67,8 +67,9 @@ export class Experiments1766000001000 implements MigrationInterface {
         assigned_at timestamptz NOT NULL,
         unit_type text NOT NULL,
         unit_id text COLLATE "C" NOT NULL,
-        PRIMARY KEY (experiment_key, unit_id)
+        PRIMARY KEY (unit_id, experiment_key)
       );
+      CREATE INDEX assignments_by_experiment ON assignments (experiment_key);
     `);
   }
 

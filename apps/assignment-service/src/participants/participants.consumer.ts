@@ -1,13 +1,13 @@
-import { type AcceptedEvent, Consumers, subscribeToEvents, type TenantEvent } from '@assay/events';
+import { Consumers, subscribeToEvents, type TenantEvent } from '@assay/events';
 import { Injectable } from '@nestjs/common';
 import { type EntityManager, In } from 'typeorm';
 import { AssignmentStore } from '../assignments/assignment-store';
 import type { Experiment } from '../experiments/experiment.entity';
 import { findExperiments } from '../experiments/experiments.queries';
-import { wasHaltedAt } from '../experiments/timeline';
+import { eraseUnit } from './erase-unit';
 import { fold, type Participant, type Standing } from './participant';
 import {
-  eraseUnit,
+  findAssigned,
   findStandings,
   lockTenants,
   type Pair,
@@ -16,15 +16,27 @@ import {
 
 const keyOf = ({ experiment_key, unit_id }: Pair) => `${experiment_key}:${unit_id}`;
 
-/** Narrows the experiments in which to look a unit up. `fold` has the last word. */
-function mayCount(experiment: Experiment, event: AcceptedEvent, time: number): boolean {
-  if (wasHaltedAt(experiment, time)) return false;
-  return (
-    experiment.status !== 'draft' ||
-    event.experiments?.some(
-      ({ experiment_id }) => experiment_id.toLowerCase() === experiment.id,
-    ) === true
+/** Each event with each experiment that it names or that its unit is assigned in, in their order. */
+function candidatesOf(events: TenantEvent[], experiments: Experiment[], assigned: Pair[]) {
+  const byId = new Map(
+    experiments.map((experiment) => [`${experiment.id}${experiment.tenantId}`, experiment]),
   );
+  const byKey = new Map(experiments.map((experiment) => [experiment.key, experiment]));
+  const held = new Map<string, (Experiment | undefined)[]>();
+  for (const { unit_id, experiment_key } of assigned)
+    held.set(unit_id, [...(held.get(unit_id) ?? []), byKey.get(experiment_key)]);
+
+  return events.flatMap(({ tenantId, event }) => {
+    const named =
+      event.experiments?.map(({ experiment_id }) =>
+        byId.get(`${experiment_id.toLowerCase()}${tenantId}`),
+      ) ?? [];
+    return [...new Set([...named, ...(held.get(event.unit_id) ?? [])])].flatMap((experiment) =>
+      experiment?.tenantId === tenantId
+        ? { experiment, event, pair: { experiment_key: experiment.key, unit_id: event.unit_id } }
+        : [],
+    );
+  });
 }
 
 async function foldAll(manager: EntityManager, events: TenantEvent[]): Promise<void> {
@@ -32,32 +44,28 @@ async function foldAll(manager: EntityManager, events: TenantEvent[]): Promise<v
   await lockTenants(manager, tenantIds);
   // From the database, not the catalog, which hears of a pause half a second late.
   const experiments = await findExperiments(manager, { tenantId: In(tenantIds) });
-  const candidates = events.flatMap(({ tenantId, event }) => {
-    const time = Date.parse(event.timestamp);
-    return experiments
-      .filter((experiment) => experiment.tenantId === tenantId && mayCount(experiment, event, time))
-      .map((experiment) => ({
-        experiment,
-        event,
-        pair: { experiment_key: experiment.key, unit_id: event.unit_id },
-      }));
-  });
-  if (candidates.length === 0) return;
+  if (experiments.length === 0) return;
+  const assigned = await findAssigned(
+    manager,
+    experiments.map(({ key }) => key),
+    [...new Set(events.map(({ event }) => event.unit_id))],
+  );
+  const candidates = candidatesOf(events, experiments, assigned);
 
   const pairs = new Map(candidates.map(({ pair }) => [keyOf(pair), pair]));
-  const standings = new Map<string, Standing>(
-    (await findStandings(manager, [...pairs.values()])).map((row) => [keyOf(row), row]),
+  const standings = new Map(
+    [...pairs.keys()].map((key): [string, Standing] => [
+      key,
+      { participant: null, assigned_at: null, assigned_type: null, pinned: false },
+    ]),
   );
+  for (const row of [...assigned, ...(await findStandings(manager, [...pairs.values()]))])
+    Object.assign(standings.get(keyOf(row)) ?? {}, row);
+
   const changed = new Set<Participant>();
   for (const { experiment, event, pair } of candidates) {
-    const standing = standings.get(keyOf(pair)) ?? {
-      participant: null,
-      assigned_at: null,
-      assigned_type: null,
-      pinned: false,
-    };
-    standings.set(keyOf(pair), standing);
-    if (fold(standing, experiment, event) && standing.participant)
+    const standing = standings.get(keyOf(pair));
+    if (standing && fold(standing, experiment, event) && standing.participant)
       changed.add(standing.participant);
   }
   if (changed.size > 0) await saveParticipants(manager, [...changed]);

@@ -1,4 +1,3 @@
-import type { UnitReference } from '@assay/events';
 import type { EntityManager } from 'typeorm';
 import type { Participant, Standing } from './participant';
 
@@ -18,17 +17,36 @@ export interface Pair {
   unit_id: string;
 }
 
-/** For those of the pairs that anything is known of. LIMIT keeps each look-up a probe of the index. */
-export function findStandings(manager: EntityManager, pairs: Pair[]): Promise<(Pair & Standing)[]> {
+type Assigned = Pair & Pick<Standing, 'assigned_at' | 'assigned_type'>;
+
+/** By unit, so that the cost does not grow with the experiments that a unit is not in. */
+export function findAssigned(
+  manager: EntityManager,
+  experimentKeys: number[],
+  unitIds: string[],
+): Promise<Assigned[]> {
+  // OFFSET keeps each look-up a probe of the primary key, whatever a young table's statistics say.
+  return manager.query(
+    `SELECT experiment_key, unit_id, assigned_at, unit_type AS assigned_type
+     FROM json_array_elements_text($2) unit (id), LATERAL (SELECT * FROM assignments WHERE unit_id = unit.id OFFSET 0) held
+     WHERE experiment_key = ANY ($1)`,
+    [experimentKeys, JSON.stringify(unitIds)],
+  );
+}
+
+/** For those of the pairs that have a participant or an override. */
+export function findStandings(
+  manager: EntityManager,
+  pairs: Pair[],
+): Promise<(Pair & Pick<Standing, 'participant' | 'pinned'>)[]> {
   const probe = (table: string, columns: string) =>
     `LEFT JOIN LATERAL (SELECT ${columns} FROM ${table} t WHERE experiment_key = pair.experiment_key AND unit_id = pair.unit_id LIMIT 1) ${table} ON true`;
   return manager.query(
-    `SELECT pair.*, assigned_at, assigned_type, participant, pinned IS TRUE AS pinned
+    `SELECT pair.*, participant, pinned IS TRUE AS pinned
      FROM json_to_recordset($1) AS pair (experiment_key integer, unit_id text)
-     ${probe('assignments', 'assigned_at, unit_type AS assigned_type')}
      ${probe('participants', 'to_json(t) AS participant')}
      ${probe('overrides', 'true AS pinned')}
-     WHERE assigned_at IS NOT NULL OR participant IS NOT NULL OR pinned`,
+     WHERE participant IS NOT NULL OR pinned`,
     [JSON.stringify(pairs)],
   );
 }
@@ -55,24 +73,4 @@ export async function saveParticipants(
      ON CONFLICT (experiment_key, unit_id) DO UPDATE SET ${CHANGING.map((column) => `${column} = excluded.${column}`).join()}`,
     [JSON.stringify(participants)],
   );
-}
-
-/**
- * Its assignments go too: they would keep its id, and count it in the results as a zero. Returns
- * the keys of the experiments in which it had one.
- */
-export async function eraseUnit(
-  manager: EntityManager,
-  tenantId: string,
-  { unit_type, unit_id }: UnitReference,
-): Promise<number[]> {
-  const ofUnit =
-    'experiment_key = ANY (ARRAY(SELECT key FROM experiments WHERE tenant_id = $1)) AND unit_id = $2';
-  const rows = await manager.query<Pair[]>(
-    `WITH forgotten AS (DELETE FROM participants WHERE ${ofUnit} AND $3 = ANY (unit_types)),
-     unassigned AS (DELETE FROM assignments WHERE ${ofUnit} AND unit_type = $3 RETURNING experiment_key)
-     SELECT * FROM unassigned`,
-    [tenantId, unit_id, unit_type],
-  );
-  return rows.map((row) => row.experiment_key);
 }

@@ -175,6 +175,31 @@ describe('an event counts', () => {
     expect(await totals()).toEqual([2, 1]);
   });
 
+  it('not from end_at on', async () => {
+    await setUp({ end_at: '2026-02-02T00:00:00Z' });
+    await probe.publishEvents(
+      ['2026-02-01T23:59:59Z', '2026-02-02T00:00:00Z'].map((timestamp) =>
+        accepted('u', 0, 1, { timestamp }),
+      ),
+    );
+    expect(await totals()).toEqual([1, 1]);
+  });
+
+  it('and its id leaves no trace once erased under any type of the experiment', async () => {
+    await setUp({ unit_type: ['user', 'household'] });
+    await outcome(service, 'traceless', { unit_type: 'household' });
+    await probe.publishEvents([accepted('traceless', undefined, 1, { unit_type: 'household' })]);
+    await service
+      .as('experimenter')
+      .put('/api/v1/experiments/ranker/overrides/traceless', { variant_name: 'control' })
+      .expect(200);
+    await probe.erase({ unit_type: 'user', unit_id: 'traceless' });
+    for (const table of ['assignments', 'participants', 'overrides', 'history'])
+      expect(await service.sql(`SELECT FROM ${table} t WHERE t::text LIKE '%traceless%'`)).toEqual(
+        [],
+      );
+  });
+
   it('not for a tester, even after the override is removed', async () => {
     await setUp();
     const override = (unit) => `/api/v1/experiments/ranker/overrides/${unit}`;

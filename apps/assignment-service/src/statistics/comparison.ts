@@ -25,6 +25,13 @@ export const NO_COMPARISON: Comparison = {
 
 const sum = (values: number[]) => values.reduce((total, value) => total + value, 0);
 
+/**
+ * How much a period can say of a difference, which its smaller arm limits. By the plain number of
+ * units, a 1% canary of 20 would weigh as much as an even split, on a variance it cannot estimate.
+ */
+const effectiveSize = ({ control, variant }: Stratum) =>
+  (control.n * variant.n) / (control.n + variant.n);
+
 const having = (strata: Stratum[], units: number) =>
   strata.filter(({ control, variant }) =>
     [control, variant].every((arm) => arm.n >= units && meanOf(arm) !== null),
@@ -43,7 +50,7 @@ export function compare(all: Stratum[]): Comparison {
   const arm = (side: keyof Stratum) =>
     strata.map((stratum) => ({
       moments: stratum[side],
-      weight: (stratum.control.n + stratum.variant.n) / units,
+      weight: effectiveSize(stratum) / sum(strata.map(effectiveSize)),
     }));
   const mean = (side: keyof Stratum) =>
     sum(arm(side).map(({ moments, weight }) => weight * (meanOf(moments) ?? 0)));

@@ -95,6 +95,18 @@ describe('in simulation', () => {
     expect(fooled('fixed')).toBeGreaterThan(0.2);
   });
 
+  it('a small canary before an even split does not pass for an effect', () => {
+    const { uniform } = seeded(3);
+    const convert = (n) => {
+      const hits = times(n, uniform).filter((draw) => draw < 0.05).length;
+      return { ...unit(hits / n), n, sxx: hits * (1 - hits / n) };
+    };
+    const period = (control, variant) => ({ control: convert(control), variant: convert(variant) });
+    expect(
+      share(600, () => compare([period(1980, 20), period(1000, 1000)]).fixed.p_value < 0.05),
+    ).toBeLessThan(0.075);
+  });
+
   it("a per-event mean's interval covers about 95% when a unit's events are correlated", () => {
     const { uniform, normal } = seeded(2);
     const draw = (effect) =>

@@ -13,13 +13,20 @@ function readExperiments(file: string): Experiment[] {
   );
   if (lists.length === 0 || !lists.every(Array.isArray))
     throw new Error(`${file} must have the form "experiments: [ … ]"`);
-  const names = new Set<string>();
+  const seen = new Set<string>();
   return lists.flat().map((experiment: unknown, index) => {
     if (!isJsonObject(experiment) || typeof experiment.name !== 'string' || !experiment.name) {
       throw new Error(`${file}: experiment ${index + 1} needs a name, as text`);
     }
-    if (names.has(experiment.name)) throw new Error(`${file} lists "${experiment.name}" twice`);
-    names.add(experiment.name);
+    // A dry run sees each experiment alone, so it cannot notice these.
+    const { name, id } = experiment;
+    for (const key of [
+      `the name "${name}"`,
+      ...(typeof id === 'string' ? [`the id ${id.toLowerCase()}`] : []),
+    ]) {
+      if (seen.has(key)) throw new Error(`${file} has ${key} twice`);
+      seen.add(key);
+    }
     return experiment as Experiment;
   });
 }

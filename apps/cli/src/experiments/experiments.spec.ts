@@ -69,6 +69,13 @@ describe('assay experiments apply', () => {
     expect((await apply([experiment('fine')], '--dry-run')).stdout).toContain('1 to create');
   });
 
+  it('refuses a file that gives two experiments one id', async () => {
+    const id = config.policy_version_id;
+    expect((await apply([experiment('one', { id }), experiment('two', { id })])).stderr).toContain(
+      `has the id ${id} twice`,
+    );
+  });
+
   it('says so once when the token is refused', async () => {
     const { stderr } = await apply([experiment('a'), experiment('b')], '--token', 'wrong');
     expect(stderr).toBe('assay: Invalid or missing authentication token\n');

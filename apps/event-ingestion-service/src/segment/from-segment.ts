@@ -22,6 +22,10 @@ function idOf(value: unknown): unknown {
   return typeof value === 'number' ? String(value) : value || undefined;
 }
 
+/** A tracking plan may have a property of this name with a meaning of its own. */
+const namesExperiments = (value: unknown) =>
+  Array.isArray(value) && value.some((item) => isObject(item) && 'variant_id' in item);
+
 /** A message of a Segment SDK as one of our events. What is wrong with it is `checkEvent`'s to say. */
 export function fromSegment(message: unknown, receivedAt: string): unknown {
   if (!isObject(message)) return message;
@@ -54,7 +58,8 @@ export function fromSegment(message: unknown, receivedAt: string): unknown {
     timestamp: timestamp ?? originalTimestamp ?? receivedAt,
     experiments: [context, properties]
       .filter(isObject)
-      .find((holder) => Array.isArray(holder.experiments))?.experiments,
+      .map((holder) => holder.experiments)
+      .find(namesExperiments),
     context,
     metrics: numbers.length > 0 ? Object.fromEntries(numbers) : undefined,
     payload,

@@ -7,11 +7,12 @@ import {
   type Subscription,
 } from '@assay/events';
 import { Clock, traceFrom, traceHeaders } from '@assay/platform';
-import { invalid, tooLarge } from '@assay/problem-details';
+import { tooLarge } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
 import { DataSource, type EntityManager } from 'typeorm';
 import { unitNamedIn } from '../inbound/unit-named-in';
 import { checkEvent, describeFaults, senderOf } from '../intake/check-event';
+import { nestsTooDeep } from '../intake/event-fields';
 import { EventStore } from '../intake/event-store';
 import { isObject, parseExactly, stringifyExactly } from '../intake/exact-json';
 import { type Arrival, IntakeService, readBatch } from '../intake/intake.service';
@@ -20,15 +21,20 @@ import { fromSegment } from './from-segment';
 /** Segment's own limit for a batch. */
 const MAX_MESSAGES = 2500;
 
-/** Some SDKs repeat the write key in each message. It is a token, and must not be stored. */
+/**
+ * Without the write key, which some SDKs repeat in each message and which is a token, and without
+ * the fields that are nested too deeply to be written out again.
+ */
 function storable(message: unknown): Buffer {
-  try {
-    return Buffer.from(
-      stringifyExactly(isObject(message) ? { ...message, writeKey: undefined } : message),
-    );
-  } catch {
-    throw invalid('A message of the batch is nested too deeply to be read');
-  }
+  const shallow = (value: unknown) => (nestsTooDeep(value) ? '(nested too deeply)' : value);
+  const kept = isObject(message)
+    ? Object.fromEntries(
+        Object.entries(message)
+          .filter(([name]) => name !== 'writeKey')
+          .map(([name, value]) => [name, shallow(value)]),
+      )
+    : shallow(message);
+  return Buffer.from(stringifyExactly(kept));
 }
 
 /** Segment's SDKs ignore errors for single events, so those that are refused become dead letters. */

@@ -106,3 +106,16 @@ it("replays a reject with its first sender's rights, and never stores the write 
   ]);
   expect(JSON.stringify(await stored(service))).not.toContain('the-token');
 });
+
+it('sets aside a message that is nested too deeply, and takes the others', async () => {
+  const message = (properties) => `{"userId":"u","event":"Viewed","properties":${properties}}`;
+  const batch = [
+    message('{"experiments":["its own meaning"]}'),
+    message(`${'{"a":'.repeat(8000)}1${'}'.repeat(8000)}`),
+  ];
+  await service.as('producer').post('/v1/batch', `{"batch":[${batch.join()}]}`).expect(200);
+  expect(await stored(service)).toMatchObject([{ payload: { experiments: ['its own meaning'] } }]);
+  expect(await deadLetters(service)).toMatchObject([
+    { reason: expect.stringContaining('64 levels') },
+  ]);
+});

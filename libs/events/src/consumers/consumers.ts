@@ -6,7 +6,7 @@ import { DataSource, type EntityManager } from 'typeorm';
 import { DeadLetters, UNKNOWN_TENANT } from '../dead-letters/dead-letters.service';
 import { derivedUuid } from '../derived-uuid';
 import { type Delivery, Transport } from '../transports/transport';
-import { isOutage } from './outage';
+import { isOutage, timedOut } from './outage';
 import type { Received, Subscription } from './subscription';
 
 const MAX_BATCH = 2000;
@@ -91,7 +91,8 @@ export class Consumers {
         await this.deadLetters.add(manager, subscription, [...rejections, ...ownerless]);
       });
     } catch (error) {
-      if (isOutage(error)) throw error;
+      // A batch that is too slow for the statement timeout would be so every time.
+      if (isOutage(error) && !(timedOut(error) && messages.length > 1)) throw error;
       if (messages.length > 1) {
         const half = Math.ceil(messages.length / 2);
         await this.handle(subscription, messages.slice(0, half));

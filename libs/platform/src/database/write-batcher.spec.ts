@@ -12,6 +12,14 @@ it('writes concurrent items together, and gives each its own result', async () =
   expect(write.mock.calls).toEqual([[[1, 2, 3]], [[4]]]);
 });
 
+it('fails the item at fault alone', async () => {
+  const shared = batcher(async (items) =>
+    items.includes('bad') ? Promise.reject(new Error('no')) : items,
+  );
+  const results = await Promise.allSettled(['a', 'bad', 'c'].map((item) => shared.add(item)));
+  expect(results.map(({ value, reason }) => value ?? reason.message)).toEqual(['a', 'no', 'c']);
+});
+
 it('fails all who wait behind a write that hangs at one deadline, and then carries on', async () => {
   jest.useFakeTimers();
   const shared = batcher(

@@ -1,4 +1,5 @@
 import { withDeadline } from '../deadline';
+import { isDatabaseOutage } from './outage';
 
 interface Waiting<Item, Result> {
   item: Item;
@@ -38,23 +39,30 @@ export class WriteBatcher<Item, Result> {
   }
 
   private async writeUntilEmpty(): Promise<void> {
-    while (this.queue.length > 0) {
-      const batch = this.takeBatch();
-      const started = performance.now();
-      try {
-        const results = await withDeadline(
-          this.options.write(batch.map(({ item }) => item)),
-          this.options.deadlineMs,
-        );
-        batch.forEach((waiting, index) => waiting.resolve(results[index] as Result));
-      } catch (error) {
-        // Those queued behind a write that hung have waited as long, and would only hang in turn.
-        const hung = performance.now() - started > this.options.deadlineMs / 2;
+    while (this.queue.length > 0) await this.write(this.takeBatch());
+    this.writers--;
+  }
+
+  private async write(batch: Waiting<Item, Result>[]): Promise<void> {
+    const started = performance.now();
+    try {
+      const results = await withDeadline(
+        this.options.write(batch.map(({ item }) => item)),
+        this.options.deadlineMs,
+      );
+      batch.forEach((waiting, index) => waiting.resolve(results[index] as Result));
+    } catch (error) {
+      // Those queued behind a write that hung have waited as long, and would only hang in turn.
+      const hung = performance.now() - started > this.options.deadlineMs / 2;
+      if (hung || batch.length === 1 || isDatabaseOutage(error)) {
         for (const waiting of hung ? batch.concat(this.queue.splice(0)) : batch)
           waiting.reject(error);
+        return;
       }
+      // One item may be at fault, and the others are other callers'.
+      await this.write(batch.splice(0, batch.length >> 1));
+      await this.write(batch);
     }
-    this.writers--;
   }
 
   private takeBatch(): Waiting<Item, Result>[] {

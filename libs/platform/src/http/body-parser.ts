@@ -1,18 +1,20 @@
-import { isUtf8 } from 'node:buffer';
 import { Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import {
   invalid,
   messageOf,
-  type Problem,
+  Problem,
   tooLarge,
   unsupportedMediaType,
 } from '@assay/problem-details';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { decodeUtf8, parseJson } from './json-text';
 import type { BodyPolicy } from './route-policy';
 
 export const MIB = 1024 * 1024;
 const DEFAULT_POLICY: BodyPolicy = { as: 'json', maxBytes: MIB };
+/** A JSON body is held in memory as it arrives, so a large one may not take for ever. */
+const ARRIVAL = { fromBytes: 64 * 1024, withinMs: 60_000 };
 const JSON_TYPE = /^application\/([\w.-]+\+)?json\s*(;|$)/i;
 
 type Done = (error: Error | null, body?: unknown) => void;
@@ -47,23 +49,6 @@ async function* limited(body: Readable, policy: BodyPolicy): AsyncGenerator<Buff
   if (size > policy.maxBytes) throw overLimit(policy);
 }
 
-/** UTF-8 without its byte-order mark. Other bytes are refused rather than replaced. */
-export function decodeUtf8(bytes: Buffer): string {
-  if (!isUtf8(bytes)) throw invalid('The body is not valid UTF-8');
-  return bytes.toString(
-    'utf8',
-    bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? 3 : 0,
-  );
-}
-
-export function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch (error) {
-    throw invalid(`The body is not valid JSON: ${messageOf(error)}`);
-  }
-}
-
 function interpret(request: FastifyRequest, bytes: Buffer, policy: BodyPolicy): unknown {
   if (bytes.length === 0) return undefined;
   if (!JSON_TYPE.test(request.headers['content-type'] ?? ''))
@@ -76,13 +61,21 @@ function collect(request: FastifyRequest, body: Readable, policy: BodyPolicy, do
   const chunks: Buffer[] = [];
   let size = 0;
   let settled = false;
+  let timer: NodeJS.Timeout | undefined;
   const settle: Done = (error, value) => {
+    clearTimeout(timer);
     if (!settled) done(error, value);
     settled = true;
   };
   body.on('error', (error) => settle(unreadable(error)));
   body.on('data', (chunk: Buffer) => {
     size += chunk.length;
+    if (size > ARRIVAL.fromBytes && !settled)
+      timer ??= setTimeout(
+        () =>
+          settle(new Problem(408, 'request_timeout', 'The request body did not arrive in time')),
+        ARRIVAL.withinMs,
+      );
     if (size <= policy.maxBytes) return void chunks.push(chunk);
     // Stop inflating: a few kilobytes of gzip can hold gigabytes.
     if (body !== request.raw) body.destroy();

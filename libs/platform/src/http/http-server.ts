@@ -43,6 +43,8 @@ export function createHttpAdapter(filter: ProblemFilter, format: ErrorFormat): F
     skipMiddie: true,
     // A request that reaches a stopping replica is served, not refused.
     return503OnClosing: false,
+    // For a request to arrive whole. An import is read no faster than it is stored.
+    requestTimeout: 3_600_000,
     routerOptions: { maxParamLength: 2048 },
     frameworkErrors: (error: Error, request: FastifyRequest, reply: FastifyReply) => {
       startTrace(request, reply);

@@ -46,6 +46,13 @@ export function describeBadInput(service: TestService, subject: Subject): void {
       expectProblem(await create(admin(), subject, '{}').type('text/plain'), 415);
     });
 
+    it('of countless small objects is a 413', async () => {
+      expectProblem(
+        await create(admin(), subject, `${'['.repeat(300_000)}${']'.repeat(300_000)}`),
+        413,
+      );
+    });
+
     it('that inflates beyond the limit is a 413', async () => {
       expectProblem(
         await sendBytes(gzipSync(Buffer.alloc(12 * MIB, ' '))).set('content-encoding', 'gzip'),
