@@ -9,6 +9,7 @@ import { Course } from './courses/course.entity';
 import { Group, OrgUnit, Person } from './directory/directory.entities';
 import { Directory1766000003000 } from './migrations/1766000003000-directory';
 import { Assignments1766000003001 } from './migrations/1766000003001-assignments';
+import { WaitingActivity1766000003002 } from './migrations/1766000003002-waiting-activity';
 import { ComplianceSettings } from './settings';
 
 export const complianceService: ServiceDefinition = {
@@ -22,7 +23,12 @@ export const complianceService: ServiceDefinition = {
   database: {
     schema: 'compliance',
     entities: [Assignment, AuditEntry, Course, Group, OrgUnit, Person],
-    migrations: [...busMigrations, Directory1766000003000, Assignments1766000003001],
+    migrations: [
+      ...busMigrations,
+      Directory1766000003000,
+      Assignments1766000003001,
+      WaitingActivity1766000003002,
+    ],
   },
   requiresTenantHeader: true,
   defaultRateLimit: DEFAULT_LIMIT,

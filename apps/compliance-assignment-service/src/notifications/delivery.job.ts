@@ -33,6 +33,12 @@ function isFinal(error: unknown): boolean {
   );
 }
 
+/** A full mailbox or greylisting, which says nothing about the next mail. 421 closes the service. */
+function isAboutRecipient(error: unknown): boolean {
+  const { responseCode = 0, command } = error as { responseCode?: number; command?: string };
+  return command === 'RCPT TO' && responseCode >= 450 && responseCode < 500;
+}
+
 /** Sends notifications one at a time, taking the tenants in turn. */
 @Injectable()
 export class DeliveryJob implements OnApplicationShutdown {
@@ -68,7 +74,7 @@ export class DeliveryJob implements OnApplicationShutdown {
       const outcome = await this.deliver(db, delivery);
       await saveOutcome(db, delivery.id, outcome, this.clock.now());
       // A mail server that is down is tried once a second, not once for each waiting mail.
-      return outcome.status !== 'pending';
+      return !outcome.serverIsDown;
     });
   }
 
@@ -108,7 +114,8 @@ export class DeliveryJob implements OnApplicationShutdown {
       };
       if (isFinal(error)) return { ...failure, status: 'failed' };
       const wait = Math.min(FIRST_RETRY_MS * 2 ** delivery.attempts, LONGEST_RETRY_MS);
-      return { ...failure, status: 'pending', retryAt: new Date(this.clock.nowMs() + wait) };
+      const retryAt = new Date(this.clock.nowMs() + wait);
+      return { ...failure, status: 'pending', retryAt, serverIsDown: !isAboutRecipient(error) };
     }
   }
 }

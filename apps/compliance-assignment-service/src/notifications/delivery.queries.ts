@@ -34,6 +34,7 @@ export interface Outcome {
   /** Whether the mail server was tried. */
   attempted?: boolean;
   retryAt?: Date;
+  serverIsDown?: boolean;
   recipient?: Contact;
   subject?: string;
 }

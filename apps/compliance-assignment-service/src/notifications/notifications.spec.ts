@@ -144,6 +144,14 @@ describe('a mail', () => {
     ]);
   });
 
+  it('is not slowed down by recipients who are put off', async () => {
+    for (const id of ['ann', 'bob', 'cem', 'dee']) await hire(id);
+    await assign(NOTICES);
+    mail.refuse(452);
+    await travel('2026-02-07');
+    expect(await notifications()).toMatchObject(Array(4).fill({ status: 'pending', attempts: 1 }));
+  });
+
   it('about a miss stops once it is made up, or the person has moved on', async () => {
     await hire('boss', { orgUnitId: 'board' });
     for (const id of ['ann', 'finisher', 'mover']) await hire(id, { managerId: 'boss' });

@@ -6,6 +6,7 @@ import { audit } from '../audit/audit-entry.entity';
 import { creditEarlierActivity } from '../completions/crediting';
 import { dayOf, startOfDay } from '../schedules/calendar';
 import { deadlinesFrom } from '../schedules/schedule';
+import { Rounds } from '../writes/rounds';
 import { type Write, Writes } from '../writes/writes';
 import { replan } from './horizon';
 import { type RosterTask, takeTask } from './roster-tasks.queries';
@@ -16,31 +17,31 @@ const ANALYZE_AFTER_WINDOWS = 50_000;
 /** Keeps each running assignment's windows in step with the calendar and the directory. */
 @Injectable()
 export class RosterJob {
+  private readonly rounds;
   private madeSinceAnalysis = 0;
 
   constructor(
     private readonly db: DataSource,
-    private readonly writes: Writes,
+    writes: Writes,
     private readonly clock: Clock,
     jobs: Jobs,
   ) {
+    this.rounds = new Rounds(writes, clock);
     writes.onCommit(jobs.every('roster', 1000, () => this.serveEachTenant()));
   }
 
   private async serveEachTenant(): Promise<boolean> {
-    const tenants = await this.db.query<{ id: string }[]>(
-      'SELECT tenant_id AS id FROM roster_tasks UNION SELECT tenant_id FROM assignments WHERE replan_at <= $1',
+    const tenants = await this.db.query<{ tenantId: string }[]>(
+      'SELECT tenant_id AS "tenantId" FROM roster_tasks UNION SELECT tenant_id FROM assignments WHERE replan_at <= $1',
       [this.clock.now()],
     );
-    for (const { id } of tenants) {
-      await this.writes.runUnlessBusy(id, async (write) => {
-        await this.rollHorizons(write);
-        const task = await takeTask(write);
-        if (task) await this.perform(write, task);
-      });
-    }
-    if (tenants.length === 0) await this.refreshStatistics();
-    return tenants.length > 0;
+    const served = await this.rounds.serve(tenants, async (write) => {
+      await this.rollHorizons(write);
+      const task = await takeTask(write);
+      if (task) await this.perform(write, task);
+    });
+    if (!served) await this.refreshStatistics();
+    return served;
   }
 
   /** Autovacuum takes up to a minute to notice, and that is when an admin looks at the result. */

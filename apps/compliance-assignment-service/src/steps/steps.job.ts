@@ -3,6 +3,7 @@ import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
 import { Assignment } from '../assignments/assignment.entity';
 import { Announcer } from '../audit/announcer';
+import { Rounds } from '../writes/rounds';
 import { type Write, Writes } from '../writes/writes';
 import { assignmentsWithStepsDue, recordNotices, saveSteps, windowsDue } from './steps.queries';
 import { eventsOf } from './window-events';
@@ -14,21 +15,22 @@ import { stepOf, type Timeline, timelineOf } from './window-step';
  */
 @Injectable()
 export class StepsJob {
+  private readonly rounds;
+
   constructor(
     private readonly db: DataSource,
-    private readonly writes: Writes,
+    writes: Writes,
     private readonly announcer: Announcer,
     private readonly clock: Clock,
     jobs: Jobs,
   ) {
+    this.rounds = new Rounds(writes, clock);
     jobs.every('window-steps', 1000, () => this.serveEachTenant());
   }
 
   private async serveEachTenant(): Promise<boolean> {
     const due = await assignmentsWithStepsDue(this.db.manager, this.clock.now());
-    for (const { tenantId, key } of due)
-      await this.writes.runUnlessBusy(tenantId, (write) => this.stepBatch(write, key));
-    return due.length > 0;
+    return this.rounds.serve(due, (write, { key }) => this.stepBatch(write, key));
   }
 
   private async stepBatch(write: Write, key: number): Promise<void> {

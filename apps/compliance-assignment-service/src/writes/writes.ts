@@ -16,6 +16,8 @@ export interface Write {
 
 const LOCK_NOT_AVAILABLE = '55P03';
 
+const lockOf = (tenantId: string) => `compliance ${tenantId}`;
+
 /**
  * A tenant's writes happen one at a time, across replicas. That is what lets a completion, a
  * transfer and the making of windows never miss each other. Reads take no lock.
@@ -63,12 +65,21 @@ export class Writes {
     }
   }
 
+  /** Like `join`, but `undefined` at once if the tenant is busy. */
+  async joinIfFree(db: EntityManager, tenantId: string): Promise<Write | undefined> {
+    const [lock] = await db.query<{ held: boolean }[]>(
+      'SELECT pg_try_advisory_xact_lock(hashtextextended($1, 0)) AS held',
+      [lockOf(tenantId)],
+    );
+    return lock?.held ? this.join(db, tenantId) : undefined;
+  }
+
   /** Takes the tenant's lock in a transaction that is already open. */
   async join(db: EntityManager, tenantId: string): Promise<Write> {
     // The memory lets a large tenant's people be hashed, rather than spilled or scanned row by row.
     await db.query(
       `SELECT pg_advisory_xact_lock(hashtextextended($1, 0)), set_config('work_mem', '64MB', true)`,
-      [`compliance ${tenantId}`],
+      [lockOf(tenantId)],
     );
     return { db, tenantId, actor: 'system', now: this.clock.now() };
   }
