@@ -3,7 +3,7 @@ import { anyText, invalidBody, readCursor, toPage } from '@assay/platform';
 import { notFound } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
 import { DataSource } from 'typeorm';
-import { checkSees, visiblePeople } from '../api/scope';
+import { checkSees, seesEveryone, visiblePeople } from '../api/scope';
 import type { Command } from '../writes/command';
 import { Writes } from '../writes/writes';
 import {
@@ -14,6 +14,10 @@ import {
   type UserView,
 } from './directory.dto';
 import { blankUser, findUsers, saveUsers, usersById } from './people.queries';
+
+/** Attributes are whatever else the HR export had, which may be pay or health. */
+const shownTo = (caller: Caller, user: UserView): UserView =>
+  seesEveryone(caller) || user.id === caller.subject ? user : { ...user, attributes: {} };
 
 @Injectable()
 export class UsersService {
@@ -30,7 +34,7 @@ export class UsersService {
       users,
       query,
       ({ id }) => [id],
-      (user) => user,
+      (user) => shownTo(caller, user),
     );
   }
 
@@ -38,7 +42,7 @@ export class UsersService {
     await checkSees(this.db.manager, caller, id);
     const user = (await usersById(this.db.manager, caller.tenantId, [id])).get(id);
     if (!user) throw notFound(`There is no user "${id}"`);
-    return user;
+    return shownTo(caller, user);
   }
 
   put(command: Command, id: string, input: UserInput): Promise<UserView> {

@@ -271,6 +271,20 @@ describe('an exception', () => {
 });
 
 describe('who sees what', () => {
+  it("is never another person's attributes, for a manager", async () => {
+    await hire('ann', { managerId: 'boss', attributes: { salary: 1 } });
+    await hire('boss', { attributes: { salary: 2 } });
+    const read = async (role, path) =>
+      (await service.as(role, { subject: 'boss' }).get(`${API}/directory/users${path}`).expect(200))
+        .body;
+    expect((await read('manager', '')).data.map((each) => each.attributes)).toEqual([
+      {},
+      { salary: 2 },
+    ]);
+    expect((await read('manager', '/ann')).attributes).toEqual({});
+    expect((await read('auditor', '/ann')).attributes).toEqual({ salary: 1 });
+  });
+
   it('is oneself for a learner, and the whole line for a manager', async () => {
     await hire('boss', { managerId: 'lead' });
     await hire('lead', { managerId: 'boss' });
