@@ -4,13 +4,14 @@ import { usersById } from '../directory/people.queries';
 import type { Write } from '../writes/writes';
 import type { CompletionImportQuery, ImportResult } from './imports.dto';
 import { idIn, requiredIdIn, storeRows, valuesOf, warnOf, warnOfGuess } from './rows';
+import type { FileBytes } from './upload';
 
 const KNOWN_COURSES = `SELECT id AS value FROM courses WHERE tenant_id = $1
   UNION SELECT course_id FROM assignments WHERE tenant_id = $1`;
 
 export async function importCompletions(
   write: Write,
-  file: Buffer[],
+  file: FileBytes,
   { dryRun = false, courseId, ...reading }: CompletionImportQuery,
 ): Promise<ImportResult> {
   const columns = {

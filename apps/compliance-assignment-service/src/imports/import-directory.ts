@@ -5,6 +5,7 @@ import type { Write } from '../writes/writes';
 import { HR_COLUMNS, type HrRecord, type HrRow, readHrRow } from './hr-row';
 import type { DirectoryImportQuery, DirectoryImportResult } from './imports.dto';
 import { storeRows, valuesOf, warnOf, warnOfGuess } from './rows';
+import type { FileBytes } from './upload';
 
 const BATCH = 1000;
 
@@ -64,7 +65,7 @@ async function looseEnds(write: Write): Promise<string[]> {
 
 export async function importDirectory(
   write: Write,
-  file: Buffer[],
+  file: FileBytes,
   { dryRun = false, encoding, deactivateMissing }: DirectoryImportQuery,
 ): Promise<DirectoryImportResult> {
   const table = await readTable(file, { columns: HR_COLUMNS, encoding });

@@ -1,6 +1,5 @@
-import { createHash } from 'node:crypto';
 import type { Readable } from 'node:stream';
-import { invalid, Problem } from '@assay/problem-details';
+import { invalid, type Problem } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
 import { audit, type AuditAction } from '../audit/audit-entry.entity';
 import type { Command } from '../writes/command';
@@ -8,22 +7,7 @@ import { Idempotency } from '../writes/idempotency';
 import { Turns } from '../writes/turns';
 import { type Write, Writes } from '../writes/writes';
 import type { ImportQuery, ImportResult } from './imports.dto';
-
-const UPLOAD_MINUTES = 5;
-
-/** An upload that has stalled must not keep its tenant's turn for ever. */
-async function receive(body: Readable | undefined): Promise<Buffer[]> {
-  let timer: NodeJS.Timeout | undefined;
-  const stalled = new Promise<never>((_resolve, reject) => {
-    const message = `The file did not arrive within ${UPLOAD_MINUTES} minutes`;
-    timer = setTimeout(
-      () => reject(new Problem(408, 'request_timeout', message)),
-      UPLOAD_MINUTES * 60_000,
-    );
-  });
-  const chunks = (body?.toArray() ?? []) as Promise<Buffer[]>;
-  return Promise.race([chunks, stalled]).finally(() => clearTimeout(timer));
-}
+import { type FileBytes, withUpload } from './upload';
 
 function refusal({ rejected, rows, errors }: ImportResult): Problem {
   const faults = errors.map(({ message }) => message).join('; ');
@@ -33,7 +17,7 @@ function refusal({ rejected, rows, errors }: ImportResult): Problem {
 /** A file is imported whole or not at all. */
 @Injectable()
 export class ImportsService {
-  /** Bounds the files held in memory to one for each tenant. */
+  /** Bounds the files being held to one for each tenant. */
   private readonly turns = new Turns();
 
   constructor(
@@ -43,19 +27,19 @@ export class ImportsService {
 
   run<Query extends ImportQuery, Result extends ImportResult>(
     { command, body, query }: { command: Command; body: Readable | undefined; query: Query },
-    importer: (write: Write, file: Buffer[], query: Query) => Promise<Result>,
+    importer: (write: Write, file: FileBytes, query: Query) => Promise<Result>,
     action: AuditAction,
   ): Promise<Result> {
-    let file: Buffer[] = [];
+    let file: FileBytes = [];
     // The bytes arrive before the transaction starts, so that a slow upload holds no lock.
     const afterUpload = (transact: () => Promise<Result>) =>
-      this.turns.take(command.caller.tenantId, async () => {
-        file = await receive(body);
-        command.uploadDigest = file
-          .reduce((digest, chunk) => digest.update(chunk), createHash('sha256'))
-          .digest('hex');
-        return transact();
-      });
+      this.turns.take(command.caller.tenantId, () =>
+        withUpload(body, (bytes, sha256) => {
+          file = bytes;
+          command.uploadDigest = sha256;
+          return transact();
+        }),
+      );
 
     // A dry run does all the work and rolls it back, so its figures are those of a real import.
     const rehearse = async (write: Write) => {
