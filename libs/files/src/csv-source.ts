@@ -1,8 +1,9 @@
 import { invalid } from '@assay/problem-details';
 import { type CsvError, parse } from 'csv-parse';
+import { inPieces } from './blocks';
 import { type Columns, nameColumns } from './columns';
 import { DIALECT, findLayout, isFilled, type Layout } from './csv-layout';
-import { isOwnExport, unguard } from './csv-writer';
+import { emptyTextsIn, isOwnExport, unguard } from './csv-writer';
 import { withoutMark } from './encoding';
 import {
   MAX_COLUMNS,
@@ -21,7 +22,7 @@ function toRow(cells: string[], number: number, headers?: string[]): SourceRow {
   const row: SourceRow = { number, size: 0, fields: new Map() };
   const width = headers?.length ?? MAX_COLUMNS;
   cells.forEach((cell, index) => {
-    row.size += cell.length;
+    row.size += cell.length + 1;
     if (index < width) row.fields.set(headers?.[index] ?? String(index + 1), cell);
     else if (isFilled(cell))
       row.fault ??= `has ${cells.length} cells for ${width} columns: put quotes around a text that holds the delimiter`;
@@ -32,7 +33,8 @@ function toRow(cells: string[], number: number, headers?: string[]): SourceRow {
 async function* readRows(
   text: AsyncIterable<string>,
   { delimiter, headerRow }: Layout,
-  toSourceRow: (cells: string[], number: number) => SourceRow,
+  keepsLines: boolean,
+  toSourceRow: (cells: string[], number: number, line?: string) => SourceRow,
 ): AsyncGenerator<SourceRow[]> {
   const rows: SourceRow[] = [];
   let number = 0;
@@ -40,9 +42,11 @@ async function* readRows(
     ...DIALECT,
     delimiter,
     max_record_size: MAX_ROW_SIZE,
+    raw: keepsLines,
     // Collected here because a stream that fails drops the good rows that it still holds.
-    on_record: (cells) => {
-      if (++number > headerRow && cells.some(isFilled)) rows.push(toSourceRow(cells, number));
+    on_record: (parsed: string[] | { record: string[]; raw: string }) => {
+      const [cells, line] = Array.isArray(parsed) ? [parsed] : [parsed.record, parsed.raw];
+      if (++number > headerRow && cells.some(isFilled)) rows.push(toSourceRow(cells, number, line));
       return null;
     },
   }).on('error', () => undefined);
@@ -76,15 +80,16 @@ export function csvSource(
   if (layout.headerCells.length > MAX_COLUMNS)
     throw invalid(`The file has more than ${MAX_COLUMNS} columns`);
 
-  const restore = isOwnExport(head)
-    ? (cells: string[]) => cells.map(unguard)
-    : (cells: string[]) => cells;
+  const isOwn = isOwnExport(head);
+  const restore = isOwn ? (cells: string[]) => cells.map(unguard) : (cells: string[]) => cells;
   const headers = columns && nameColumns(restore(layout.headerCells), columns);
   return {
     format: layout.delimiter === '\t' ? 'tsv' : 'csv',
     headers,
-    rows: readRows(startingWith(start, rest), layout, (cells, number) =>
-      toRow(restore(cells), number, headers),
-    ),
+    rows: readRows(inPieces(startingWith(start, rest)), layout, isOwn, (cells, number, line) => {
+      const row = toRow(restore(cells), number, headers);
+      if (line?.includes('""')) row.emptyTexts = emptyTextsIn(line).map((at) => headers?.[at]);
+      return row;
+    }),
   };
 }

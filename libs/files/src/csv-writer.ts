@@ -17,6 +17,13 @@ export const unguard = (text: string): string =>
 /** In anyone else's file, a leading apostrophe is part of the text. */
 export const isOwnExport = (head: string): boolean => head.startsWith(`${BYTE_ORDER_MARK}"`);
 
+/** The places of the cells in an exported line that are `""`. A `null` is written with no quotes. */
+export const emptyTextsIn = (line: string): number[] =>
+  line
+    .replace(/"[^"]*"/g, (quoted) => (quoted === '""' ? quoted : 'x'))
+    .split(',')
+    .flatMap((cell, index) => (cell.trim() === '""' ? [index] : []));
+
 const toLines = (rows: (readonly CsvCell[])[]): string =>
   stringify(rows, {
     record_delimiter: '\r\n',

@@ -3,7 +3,7 @@ import { invalid } from '@assay/problem-details';
 import iconv from 'iconv-lite';
 
 /** How much is looked at to tell an encoding, from the first chunk that is not plain ASCII. */
-const EVIDENCE_BYTES = 64 * 1024;
+export const EVIDENCE_BYTES = 64 * 1024;
 const ADVICE = 'save it as UTF-8';
 
 const NOT_TEXT: [magic: string, what: string][] = [
@@ -44,6 +44,15 @@ function guessEncoding(bytes: Buffer): string {
   return 'windows-1252';
 }
 
+/** `encodingExists` also says yes to names such as "constructor", which have no decoder. */
+function isEncoding(name: string): boolean {
+  try {
+    return iconv.encodingExists(name) && Boolean(iconv.getDecoder(name));
+  } catch {
+    return false;
+  }
+}
+
 /** Bytes to text, a chunk at a time. A byte-order mark is passed on. */
 export class Decoder {
   /** Unknown for as long as the file is plain ASCII. */
@@ -54,8 +63,8 @@ export class Decoder {
   private line = 1;
 
   constructor(encoding?: string) {
-    if (encoding !== undefined && !iconv.encodingExists(encoding))
-      throw invalid(`There is no encoding called "${String(encoding)}"`);
+    if (encoding !== undefined && !isEncoding(encoding))
+      throw invalid(`There is no encoding called "${encoding}"`);
     this.encoding = encoding?.toLowerCase().replace(/^utf8$/, 'utf-8');
   }
 

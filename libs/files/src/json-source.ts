@@ -1,4 +1,5 @@
 import { invalid, messageOf } from '@assay/problem-details';
+import { inPieces } from './blocks';
 import { type Columns, matchColumns } from './columns';
 import { parseJsonValue } from './json-values';
 import {
@@ -13,6 +14,7 @@ import {
 export const looksLikeJson = (head: string): boolean => /^\s*(\[\s*[{["\]]|\{\s*["'}])/.test(head);
 
 function toRow(json: string, number: number): SourceRow {
+  if (json.length > MAX_ROW_SIZE) throw rowTooLong(number);
   const row: SourceRow = { number, size: json.length, fields: new Map(), json };
   try {
     const value = parseJsonValue(json);
@@ -27,12 +29,14 @@ function toRow(json: string, number: number): SourceRow {
 }
 
 async function* readLines(text: AsyncIterable<string>): AsyncGenerator<SourceRow[]> {
-  let [unfinished, number] = ['', 0];
+  // A piece may end between the halves of a CRLF.
+  let [unfinished, number, afterCr] = ['', 0, false];
   const toRows = (lines: string[]) =>
     lines.flatMap((line) => (++number && line.trim() !== '' ? [toRow(line.trim(), number)] : []));
   for await (const chunk of text) {
-    // A final CR may be half of a CRLF.
-    const lines = (unfinished + chunk).split(/\r\n|\n|\r(?!$)/);
+    const lines = chunk.slice(Number(afterCr && chunk.startsWith('\n'))).split(/\r\n?|\n/);
+    afterCr = chunk.endsWith('\r');
+    lines[0] = unfinished + (lines[0] ?? '');
     unfinished = lines.pop() ?? '';
     yield toRows(lines);
     if (unfinished.length > MAX_ROW_SIZE) throw rowTooLong(number + 1);
@@ -49,7 +53,7 @@ async function* readValues(
   inList: boolean,
 ): AsyncGenerator<SourceRow[]> {
   let [unfinished, number, depth] = ['', 0, 0];
-  let [inString, escaped] = [false, false];
+  let [inString, escaped, afterColon] = [false, false, false];
   for await (const chunk of text) {
     const rows: SourceRow[] = [];
     let start = 0;
@@ -64,8 +68,12 @@ async function* readValues(
       else if (inString) [escaped, inString] = [char === '\\', char !== '"'];
       else if (char === '"') inString = true;
       else if (depth < 0) {
-        if (char === '[' || (char === '{' && /^\s*$/.test(chunk.slice(start, at))))
-          throw invalid('The file goes on after its list of rows: put all rows in one list');
+        // Only a wrapper's other members may follow the list. Any other object would be a lost row.
+        if (char === '[' || (char === '{' && !afterColon))
+          throw invalid(
+            `The file goes on after its list of rows ends at row ${number}: put all rows in one list, and check its brackets`,
+          );
+        if (char?.trim()) afterColon = char === ':';
       } else if (char === '{' || char === '[') depth++;
       else if (char === ',' && depth === 0) cutAt(at, at + 1);
       else if ((char === '}' || char === ']') && --depth <= 0) cutAt(at + 1 + depth, at + 1);
@@ -105,7 +113,7 @@ export function jsonSource(
 ): Source {
   const hasSecondRow = /^\s*\{[^\r\n]*[\r\n]\s*\{/.test(head);
   const start = hasSecondRow ? undefined : startOfList(head, columns);
-  const text = startingWith(head.slice(start), rest);
+  const text = inPieces(startingWith(head.slice(start), rest));
   if (start !== undefined) return { format: 'json', rows: readValues(text, true) };
   const firstLine = /\S[^\r\n]*/.exec(head)?.[0].trimEnd() ?? '';
   const isIndented = !hasSecondRow && /[{[,]$/.test(firstLine);

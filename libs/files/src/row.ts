@@ -51,6 +51,12 @@ export class Row<K extends string> {
     return spellingOf(this.source.json ?? '{}', this.mapping[key] ?? key) ?? String(value);
   }
 
+  /** Whether it is `""` as opposed to nothing, which only JSON and our own CSV exports tell apart. */
+  isEmptyText(key: K): boolean {
+    const { json, emptyTexts = [] } = this.source;
+    return this.value(key) === '' && (json !== undefined || emptyTexts.includes(this.mapping[key]));
+  }
+
   /** Trimmed, and `undefined` when blank. */
   text(key: K): string | undefined {
     return this.exactText(key)?.trim() || undefined;

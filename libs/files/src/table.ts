@@ -1,5 +1,6 @@
 import { invalid } from '@assay/problem-details';
 import { IANAZone } from 'luxon';
+import { inBlocks } from './blocks';
 import {
   type Columns,
   describeMissing,
@@ -10,7 +11,7 @@ import {
 } from './columns';
 import { csvSource } from './csv-source';
 import { type DateOrder, orderShownBy } from './dates';
-import { Decoder, withoutMark } from './encoding';
+import { Decoder, EVIDENCE_BYTES, withoutMark } from './encoding';
 import { jsonSource, looksLikeJson } from './json-source';
 import { type DateRules, Row, RowError } from './row';
 import { MAX_COLUMNS, type Source, type SourceRow, startingWith } from './source';
@@ -95,22 +96,30 @@ export class Table<K extends string> {
       timeZone: this.options.timeZone ?? 'UTC',
       orderFor: (header, text) => this.options.dateOrder ?? this.orderShown(header, text),
     };
-    for await (const rows of startingWith(this.ahead, this.source.rows)) {
-      let [batch, size]: [Batch<T>, number] = [{ values: [], errors: [] }, 0];
-      for (const [index, row] of rows.entries()) {
-        try {
-          if (row.fault) throw new RowError(`Row ${row.number} ${row.fault}`);
-          batch.values.push(read(new Row(row, this.mappingOf(row), dates)));
-        } catch (error) {
-          if (!(error instanceof RowError)) throw error;
-          batch.errors.push({ row: row.number, message: error.message });
+    // A CSV spells its headers once, but each value made from a row may repeat them.
+    const headersSize = this.source.headers?.join('').length ?? 0;
+    let [batch, size]: [Batch<T>, number] = [{ values: [], errors: [] }, 0];
+    const count = () => batch.values.length + batch.errors.length;
+    try {
+      for await (const rows of startingWith(this.ahead, this.source.rows))
+        for (const row of rows) {
+          try {
+            if (row.fault) throw new RowError(`Row ${row.number} ${row.fault}`);
+            batch.values.push(read(new Row(row, this.mappingOf(row), dates)));
+          } catch (error) {
+            if (!(error instanceof RowError)) throw error;
+            batch.errors.push({ row: row.number, message: error.message });
+          }
+          size += row.size + headersSize;
+          if (count() < BATCH.rows && size < BATCH.size) continue;
+          yield batch;
+          [batch, size] = [{ values: [], errors: [] }, 0];
         }
-        size += row.size;
-        if ((index + 1) % BATCH.rows > 0 && size < BATCH.size && index < rows.length - 1) continue;
-        yield batch;
-        [batch, size] = [{ values: [], errors: [] }, 0];
-      }
+    } catch (error) {
+      if (count() > 0) yield batch;
+      throw error;
     }
+    if (count() > 0) yield batch;
   }
 
   /** JSON rows may differ in their keys, but seldom do. */
@@ -137,7 +146,7 @@ export class Table<K extends string> {
 
 async function* decode(bytes: AsyncIterable<Buffer> | Iterable<Buffer>, decoder: Decoder) {
   let text = '';
-  for await (const chunk of bytes) {
+  for await (const chunk of inBlocks(bytes, EVIDENCE_BYTES)) {
     text += decoder.write(chunk);
     if (text.length < HEAD_SIZE) continue;
     // Half a surrogate pair waits for its other half.
@@ -162,18 +171,19 @@ export async function readTable<K extends string>(
   if (start.trim() === '') throw invalid('The file is empty');
   if (/^\s*```/.test(start))
     throw invalid('The file is inside a Markdown code fence: remove the ``` lines');
-  if (/^\s*\/\//.test(start) && looksLikeJson(start.replace(/^\s*\/\/.*/gm, '')))
+  if (/^\s*\/\//.test(start) && looksLikeJson(start.replace(/^[ \t]*\/\/.*/gm, '')))
     throw invalid('The file starts with a comment, which JSON does not allow: remove it');
 
   const source = looksLikeJson(start)
     ? jsonSource(start, text, options.columns)
     : csvSource(head, text, options.header === false ? undefined : options.columns);
 
-  let [ahead, size]: [SourceRow[], number] = [[], 0];
+  const ahead: SourceRow[] = [];
+  let size = 0;
   while (ahead.length < LOOKAHEAD.rows && size < LOOKAHEAD.size) {
     const next = await source.rows.next();
     if (next.done) break;
-    ahead = ahead.concat(next.value);
+    ahead.push(...next.value);
     size += next.value.reduce((sum, row) => sum + row.size, 0);
   }
   return new Table(source, ahead, decoder, options);
