@@ -7,28 +7,38 @@ import { DEFAULT_BUCKET, type Turn } from '../items/item';
 import { insertItems } from '../items/items.queries';
 import { GroundTruthSettings } from '../settings';
 import { type Message, messageIn, samplerFor, unitDigest } from './messages';
-import { type Captured, eraseCaptured, insertOrigins } from './origins.queries';
-import { forgetTurnsBefore, forgetTurnsOf, rememberTurns } from './turns.queries';
+import { type Captured, correctQuestions, eraseCaptured, insertOrigins } from './origins.queries';
+import {
+  findAnswersAfter,
+  findTurnsBefore,
+  forgetTurnsBefore,
+  forgetTurnsOf,
+  placeOf,
+  rememberTurns,
+} from './turns.queries';
 
-/** Nothing for a greeting, which answers no question. */
-function toCaptured({ event, content }: Message, earlier: Turn[] = []): Captured[] {
+/** What an answer was to. Nothing for a greeting, which answers no question. */
+function askedIn(eventId: string, earlier: Turn[] = []) {
   const asked = earlier.findLastIndex(({ role }) => role === 'user');
   const question = earlier[asked]?.content;
   if (question === undefined) return [];
-  const item = {
-    // A reviewer sees this id, so it is not the event's own.
-    id: derivedUuid('captured', event.event_id),
-    bucket: DEFAULT_BUCKET,
-    status: 'draft' as const,
-    question,
-    answer: content,
-    history: earlier.slice(0, asked),
-    refs: [],
-    tags: ['captured'],
-    metadata: {},
-  };
-  return [{ item, event }];
+  // A reviewer sees this id, so it is not the event's own.
+  return [{ id: derivedUuid('captured', eventId), question, history: earlier.slice(0, asked) }];
 }
+
+const toCaptured = ({ event, content }: Message, earlier?: Turn[]): Captured[] =>
+  askedIn(event.event_id, earlier).map((asked) => ({
+    item: {
+      ...asked,
+      bucket: DEFAULT_BUCKET,
+      status: 'draft',
+      answer: content,
+      refs: [],
+      tags: ['captured'],
+      metadata: {},
+    },
+    event,
+  }));
 
 /** Turns a sample of production answers into drafts. */
 @Injectable()
@@ -89,14 +99,19 @@ export class CaptureConsumer {
         answers: messages.filter(({ role, event }) => role === 'assistant' && isSampled(event)),
       };
     });
-    const earlier = await rememberTurns(
+    const overtaking = await findAnswersAfter(
       manager,
-      messages,
-      [...new Set(samples.flatMap(({ answers }) => answers))],
-      at,
+      messages.filter(({ role }) => role === 'user').map(placeOf),
     );
+    await rememberTurns(manager, messages, at);
+    const corrections = [...(await findTurnsBefore(manager, overtaking))].flatMap(
+      ([eventId, turns]) => askedIn(eventId, turns),
+    );
+    const sampled = new Set(samples.flatMap(({ answers }) => answers));
+    const earlier = await findTurnsBefore(manager, [...sampled].map(placeOf));
 
     for (const { dataset, answers } of samples) {
+      if (corrections.length > 0) await correctQuestions(manager, dataset, corrections, at);
       const captured = answers.flatMap((answer) =>
         toCaptured(answer, earlier.get(answer.event.event_id)),
       );

@@ -54,6 +54,24 @@ describe('capture', () => {
     expect(await browse()).toMatchObject([{ question: 'Why?', answer: 'Because.', history: [] }]);
   });
 
+  it('gives an answer the question that arrives after it, unless it has been judged', async () => {
+    const at = (second) => ({ timestamp: `2026-03-01T11:00:0${second}.000001Z` });
+    await probe.publishEvents([
+      said('user', 'First?', at(1)),
+      said('bot', 'Judged', at(3)),
+      said('bot', 'Held', at(4)),
+    ]);
+    await review('alice', await claimOne('alice'), { approve: true }).expect(200);
+    const held = await claimOne('bob');
+
+    await probe.publishEvents([said('user', 'Second?', at(2))]);
+    expect(await browse()).toMatchObject([
+      { question: 'First?', answer: 'Judged', history: [] },
+      { question: 'Second?', answer: 'Held', history: [{ content: 'First?' }], assignedTo: 'bob' },
+    ]);
+    await review('bob', held, { approve: true }).expect(412);
+  });
+
   it('samples the answers that meet its condition, and the same ones each time', async () => {
     const events = Array.from({ length: 200 }, (_, n) => {
       const context = { session_id: n, flow_id: n % 2 ? 'billing' : 'other' };

@@ -59,6 +59,25 @@ export async function findOrigin(db: EntityManager, item: Head): Promise<OriginV
   );
 }
 
+/** Only until its first verdict: what was judged, and may be in a snapshot, stays as it was judged. */
+export async function correctQuestions(
+  db: EntityManager,
+  dataset: Dataset,
+  items: Pick<Content, 'id' | 'question' | 'history'>[],
+  now: Date,
+): Promise<void> {
+  await db.query(
+    `UPDATE items i SET question = given.question, history = given.history,
+            size = octet_length(concat(given.question, given.history, refs, tags, metadata)),
+            action = 'captured', updated_by = NULL, updated_at = $3
+     FROM jsonb_to_recordset($2) AS given (id text, question text, history jsonb), origins o
+     WHERE i.dataset_key = $1 AND i.id = given.id AND o.dataset_key = $1 AND o.id = given.id
+       AND NOT o.judged AND i.status IN ('draft', 'skipped')
+       AND (i.question, i.history) <> (given.question, given.history)`,
+    [dataset.key, JSON.stringify(items), now],
+  );
+}
+
 /** Gives the origin to the first caller only. */
 export async function markJudged(db: EntityManager, item: Head): Promise<Origin | undefined> {
   const [[origin]] = await db.query<[Origin[]]>(

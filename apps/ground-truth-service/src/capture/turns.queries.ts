@@ -5,17 +5,30 @@ import type { Message } from './messages';
 const MAX_EARLIER_TURNS = 20;
 const FORGOTTEN_AT_ONCE = 5000;
 
-/** Stores the messages, and gives the turns before each of the `answers`, by its event's id. */
+/** Where a message stands among the stored turns. */
+export interface Place {
+  unit: string;
+  session: string;
+  event_id: string;
+  said_at: string;
+}
+
+export const placeOf = ({ unit, session, event }: Message): Place => ({
+  unit,
+  session,
+  event_id: event.event_id,
+  said_at: event.timestamp,
+});
+
 export async function rememberTurns(
   db: EntityManager,
   messages: Message[],
-  answers: Message[],
   now: Date,
-): Promise<Map<string, Turn[]>> {
-  const rows = messages.map(({ event, ...turn }) => ({
-    ...turn,
-    event_id: event.event_id,
-    said_at: event.timestamp,
+): Promise<void> {
+  const rows = messages.map((message) => ({
+    ...placeOf(message),
+    role: message.role,
+    content: message.content,
   }));
   await db.query(
     `INSERT INTO turns (unit, session, event_id, said_at, role, content, stored_at)
@@ -23,12 +36,25 @@ export async function rememberTurns(
        AS given (unit uuid, session uuid, event_id uuid, said_at timestamptz, role text, content text)`,
     [JSON.stringify(rows), now],
   );
-  const wanted = answers.map(({ unit, session, event }) => ({
-    unit,
-    session,
-    event_id: event.event_id,
-    said_at: event.timestamp,
-  }));
+}
+
+/** The stored answers that were given after these messages, and so arrived ahead of them. */
+export const findAnswersAfter = (db: EntityManager, messages: Place[]): Promise<Place[]> =>
+  db.query(
+    `SELECT DISTINCT later.unit, later.session, later.event_id, later.said_at::text
+     FROM jsonb_to_recordset($1) AS late (unit uuid, session uuid, said_at timestamptz), LATERAL (
+       SELECT * FROM turns WHERE unit = late.unit AND session = late.session AND said_at > late.said_at
+       ORDER BY said_at, seq LIMIT ${MAX_EARLIER_TURNS + 1}) later
+     WHERE later.role = 'assistant'`,
+    [JSON.stringify(messages)],
+  );
+
+/** The turns before each of the answers, by its event's id. */
+export async function findTurnsBefore(
+  db: EntityManager,
+  wanted: Place[],
+): Promise<Map<string, Turn[]>> {
+  if (wanted.length === 0) return new Map();
   // By the producer's time, and by arrival where two messages have the same.
   const found = await db.query<{ event_id: string; turns: Turn[] }[]>(
     `SELECT answer.event_id,

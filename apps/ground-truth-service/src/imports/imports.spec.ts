@@ -129,6 +129,19 @@ describe('an import', () => {
     expect(response.resume().statusCode).toBe(400);
   });
 
+  it('of large items is browsed a few at a time, with none missed', async () => {
+    const rows = numbered(12).map((row) => ({ ...row, notes: 'x'.repeat(1_000_000) }));
+    await seed(rows);
+    const pages = [];
+    for (let cursor; cursor !== null;) {
+      const { body } = await curator().get('/v1/ground-truths').query({ cursor }).expect(200);
+      pages.push(body.data.map(({ id }) => id));
+      cursor = body.pagination.nextCursor;
+    }
+    expect(pages.map(({ length }) => length)).toEqual([9, 3]);
+    expect(pages.flat()).toEqual(rows.map(({ id }) => id));
+  });
+
   it('refuses a form, and no file', async () => {
     await curator()
       .post('/v1/datasets/faq/import')
@@ -160,6 +173,13 @@ describe('an export', () => {
     tags: [],
     metadata: {},
   };
+
+  it.each(['jsonl', 'csv'])('as %s tells an empty answer from none', async (format) => {
+    const items = ['', null, '"', '","",'].map((answer, n) => ({ ...bare, id: `q${n}`, answer }));
+    await seed(items);
+    await upload((await download({ format })).body, {}, 'copy').expect(200);
+    expect(linesOf(await download({}, 'copy'))).toEqual(items);
+  });
 
   it.each(['jsonl', 'csv'])(
     'as %s holds the approved items, and imports back unchanged',

@@ -107,7 +107,7 @@ function idFor({ bucket, question, answer, history, refs, metadata }: Omit<Conte
   );
   return hash(
     'sha256',
-    JSON.stringify([bucket, question, answer, history, refs, rest.sort()]),
+    JSON.stringify([bucket, question, answer || null, history, refs, rest.sort()]),
   ).slice(0, 20);
 }
 
@@ -129,11 +129,13 @@ export function itemFromRow(row: ItemRow, { asDrafts }: ImportQuery): Content {
   if (!refs.every(isReference)) throw row.error('refs', 'must be a list of texts or objects');
 
   const { question, answer, earlier } = exchangeIn(row);
+  // Elsewhere a blank means that the answer is still to be written.
+  const isApprovedEmpty = status === 'approved' && row.isEmptyText('answer');
   const item = {
     bucket: nameIn(row, 'bucket') ?? DEFAULT_BUCKET,
     status: (asDrafts ? undefined : status) ?? 'draft',
     question: limited(row, 'question', question),
-    answer: limited(row, 'answer', answer) || null,
+    answer: limited(row, 'answer', answer) || (isApprovedEmpty ? '' : null),
     history: [...history, ...earlier],
     refs,
     tags: tagsIn(row),

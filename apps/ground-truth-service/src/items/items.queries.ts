@@ -53,22 +53,33 @@ export async function insertItems(
   return new Set(rows.map(({ id }) => id));
 }
 
-/** Takes a page from each dataset and status by the index, and keeps the earliest of them all. */
+const PAGE_BYTES = 8 * 1024 * 1024;
+
+/**
+ * Takes a page from each dataset and status by the index, and keeps the earliest of them all.
+ * Of large items it gives those that fit a page, and one more to show that there are more.
+ */
 export const findItems = (
   db: EntityManager,
   tenantId: string,
   query: ItemQuery,
   afterSeq: string,
-): Promise<Item[]> =>
+): Promise<(Item & { fits: boolean })[]> =>
   db.query(
-    `SELECT ${ITEM} FROM datasets d, unnest($3::text[]) AS wanted, LATERAL (
+    `WITH page AS (SELECT ${ITEM}, i.size + coalesce(octet_length(i.answer), 0) AS bytes
+     FROM datasets d, unnest($3::text[]) AS wanted, LATERAL (
        SELECT * FROM items
        WHERE status = wanted AND dataset_key = d.key AND seq > $4
          AND ($5::text IS NULL OR tags ? $5)
          AND ($6::text IS NULL OR question ILIKE $6 OR answer ILIKE $6 OR id COLLATE "default" ILIKE $6)
        ORDER BY seq LIMIT $7) i
      WHERE d.tenant_id = $1 AND ($2::text IS NULL OR d.name = $2)
-     ORDER BY i.seq LIMIT $7`,
+     ORDER BY i.seq LIMIT $7)
+     SELECT * FROM (
+       SELECT *, sum(bytes) OVER in_order - bytes < ${PAGE_BYTES} AS fits,
+              sum(bytes) OVER in_order - bytes - lag(bytes, 1, 0) OVER in_order AS before_previous
+       FROM page WINDOW in_order AS (ORDER BY seq)) AS measured
+     WHERE before_previous < ${PAGE_BYTES} ORDER BY seq`,
     [
       tenantId,
       query.dataset,

@@ -17,7 +17,9 @@ export class ItemsService {
     const [after = '0'] = readCursor(query, isSerial) ?? [];
     if (query.dataset) await getDataset(this.db.manager, tenantId, query.dataset);
     const items = await findItems(this.db.manager, tenantId, query, after);
-    return toPage(items, query, ({ seq }) => [seq], viewOf);
+    const limit = items.at(-1)?.fits === false ? items.length - 1 : query.limit;
+    const { data, pagination } = toPage(items, { limit }, ({ seq }) => [seq], viewOf);
+    return { data, pagination: { ...pagination, limit: query.limit } };
   }
 
   async get(caller: Caller, address: Address): Promise<GroundTruthDetail> {
