@@ -64,6 +64,7 @@ services:
     environment:
       <<: *settings
       SMTP_URL: smtp://mail:1025
+    tmpfs: [/tmp]
     ports: ['127.0.0.1:3003:8080']
 
   ground-truth-service:

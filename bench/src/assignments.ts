@@ -28,18 +28,30 @@ export async function benchAssignments(rig: Rig): Promise<void> {
     status: 'active',
     variants,
   });
-  const answer = await rig.call('POST', service.url + PATH, request('sample'));
-  const bare = await rig.process(__filename, { BENCH_BARE_ROUTE: JSON.stringify(answer) });
+  const sample = await fetch(service.url + PATH, {
+    method: 'POST',
+    headers: rig.headers(),
+    body: JSON.stringify(request('sample')),
+  });
+  const headers = Object.fromEntries(
+    [...sample.headers].filter(([name]) => /^(x-|ratelimit-|traceparent|cache-)/.test(name)),
+  );
+  const bare = await rig.process(__filename, {
+    BENCH_BARE_ROUTE: JSON.stringify({ answer: await sample.json(), headers }),
+  });
 
   let count = 0;
   const returning = () => `returning-${count++ % (RETURNING_UNITS * rig.options.scale)}`;
-  const run = (target: Target, unit: () => string) => () =>
-    load(rig, target, {
-      connections: 64,
-      next: () => ({ path: PATH, body: JSON.stringify(request(unit())) }),
-    });
+  const run =
+    (target: Target, unit: () => string, path = PATH) =>
+    () =>
+      load(rig, target, {
+        connections: 64,
+        next: () => ({ path, body: JSON.stringify(request(unit())) }),
+      });
   await compare(rig, {
     'bare Fastify route': run(bare, returning),
+    'that with the same headers': run(bare, returning, '/with-headers'),
     'repeat assignments': run(service, returning),
     'first assignments': run(service, randomUUID),
   });

@@ -36,7 +36,7 @@ async function rawInserts(rig: Rig): Promise<Sample> {
     }
   };
   await Promise.all(Array.from({ length: CONNECTIONS }, insert));
-  return { perSecond: (rows * 1000) / (performance.now() - started) };
+  return { count: rows, seconds: (performance.now() - started) / 1000 };
 }
 
 /** Events a second, counting the time until the relay has published the last of them. */
@@ -60,7 +60,8 @@ export async function ingest(rig: Rig, service: Target, size: number): Promise<S
   const draining = await rig.secondsUntil('NOT EXISTS (SELECT FROM ingestion.outbox)');
   return {
     ...sample,
-    perSecond: (sample.perSecond * size * rig.options.seconds) / (rig.options.seconds + draining),
+    count: sample.count * size,
+    seconds: sample.seconds + draining,
   };
 }
 

@@ -1,31 +1,19 @@
-import { existsSync, readFileSync } from 'node:fs';
 import autocannon from 'autocannon';
 import type { Rig, Target } from './rig';
 
+export { peakMemoryMb } from './usage';
+
 export interface Sample {
-  perSecond: number;
+  /** Requests, or events where a request holds several. */
+  count: number;
+  seconds: number;
   p99Ms?: number;
-  cpuMicros?: number;
 }
 
 export const percentile = (values: number[], share: number): number =>
   values.toSorted((a, b) => a - b)[Math.floor(values.length * share)] ?? NaN;
 
 export const median = (values: number[]): number => percentile(values, 0.5);
-
-/** Empty where there is no `/proc`, which makes the figures that need it NaN. */
-function processFile({ pid }: Target, name: string): string {
-  const path = `/proc/${String(pid)}/${name}`;
-  return existsSync(path) ? readFileSync(path, 'utf8') : '';
-}
-
-export const peakMemoryMb = (target: Target): number =>
-  Math.round(Number(/VmHWM:\s+(\d+)/.exec(processFile(target, 'status'))?.[1]) / 1024);
-
-function cpuMicros(target: Target): number {
-  const [user, system] = processFile(target, 'stat').replace(/.*\) /, '').split(' ').slice(11, 13);
-  return (Number(user) + Number(system)) * 10_000;
-}
 
 export interface Load {
   connections: number;
@@ -35,7 +23,6 @@ export interface Load {
 
 /** Sends as fast as the target answers. One answer that is not a success fails the benchmark. */
 export async function load(rig: Rig, target: Target, work: Load): Promise<Sample> {
-  const cpuBefore = cpuMicros(target);
   const result = await autocannon({
     url: target.url,
     method: 'POST',
@@ -46,11 +33,19 @@ export async function load(rig: Rig, target: Target, work: Load): Promise<Sample
   });
   if (result.non2xx + result.errors > 0)
     throw new Error(`${target.url}: ${result.non2xx} refusals and ${result.errors} errors`);
-  return {
-    perSecond: result['2xx'] / result.duration,
-    p99Ms: result.latency.p99,
-    cpuMicros: (cpuMicros(target) - cpuBefore) / result['2xx'],
-  };
+  return { count: result['2xx'], seconds: result.duration, p99Ms: result.latency.p99 };
+}
+
+type Figures = Record<string, number>;
+
+async function measure(rig: Rig, run: () => Promise<Sample>): Promise<Figures> {
+  const before = rig.cpuByPart();
+  const { count, seconds, p99Ms = NaN } = await run();
+  const cpu = Object.entries(rig.cpuByPart()).map(([part, micros]): [string, number] => [
+    `µs ${part}`,
+    (micros - (before[part] ?? 0)) / count,
+  ]);
+  return { 'per second': count / seconds, 'p99 ms': p99Ms, ...Object.fromEntries(cpu) };
 }
 
 /** Runs the cases in turn, round after round, and prints their medians against the first case. */
@@ -58,34 +53,22 @@ export async function compare(
   rig: Rig,
   cases: Record<string, () => Promise<Sample>>,
 ): Promise<void> {
-  const runs = Object.entries(cases).map(([name, run]) => ({ name, run, samples: [] as Sample[] }));
+  const runs = Object.entries(cases).map(([name, run]) => ({ name, run, rounds: [] as Figures[] }));
   for (let round = 0; round <= rig.options.rounds; round++) {
-    for (const { run, samples } of runs) {
-      const sample = await run();
-      // Round 0 warms up.
-      if (round > 0) samples.push(sample);
+    let baseline: number | undefined;
+    for (const { run, rounds } of runs) {
+      const figures = await measure(rig, run);
+      const rate = figures['per second'] ?? NaN;
+      // Round 0 warms up. The ratio is taken within a round, so that a slow minute cancels out.
+      if (round > 0) rounds.push({ ratio: rate / (baseline ??= rate), ...figures });
     }
   }
-  const middle = (samples: Sample[], figure: keyof Sample) =>
-    Math.round(median(samples.map((sample) => sample[figure] ?? NaN)));
-  // Taken within each round, so that a slow minute of the machine cancels out.
-  const ratio = (samples: Sample[]) =>
-    median(
-      samples.map(
-        ({ perSecond }, round) => perSecond / (runs[0]?.samples[round]?.perSecond ?? NaN),
-      ),
-    );
-  const rows = runs.map(({ name, samples }) => {
-    const figures = {
-      'per second': middle(samples, 'perSecond'),
-      ratio: Number(ratio(samples).toFixed(2)),
-      'p99 ms': middle(samples, 'p99Ms'),
-      'CPU µs a request': middle(samples, 'cpuMicros'),
-    };
-    return [
-      name,
-      Object.fromEntries(Object.entries(figures).filter(([, value]) => !Number.isNaN(value))),
-    ];
+  const rows = runs.map(({ name, rounds }) => {
+    const medians = Object.keys(rounds[0] ?? {}).map((figure) => {
+      const value = median(rounds.map((figures) => figures[figure] ?? NaN));
+      return [figure, Number(value.toFixed(figure === 'ratio' ? 2 : 0))] as const;
+    });
+    return [name, Object.fromEntries(medians.filter(([, value]) => !Number.isNaN(value)))];
   });
   console.table(Object.fromEntries(rows));
 }

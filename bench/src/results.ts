@@ -95,11 +95,10 @@ export async function benchConsumer(rig: Rig): Promise<void> {
       ];
       await gate.query('COMMIT');
       return {
-        perSecond:
-          (stored - handled) /
-          (await rig.secondsUntil(
-            `(SELECT count(*) FROM assignment.handled_messages) >= ${stored}`,
-          )),
+        count: stored - handled,
+        seconds: await rig.secondsUntil(
+          `(SELECT count(*) FROM assignment.handled_messages) >= ${stored}`,
+        ),
       };
     },
   });

@@ -13,6 +13,7 @@ import {
 } from '@assay/local-stack';
 import { messageOf } from '@assay/problem-details';
 import pg from 'pg';
+import { cpuMicros } from './usage';
 
 export type Benchmark = (rig: Rig) => Promise<void>;
 
@@ -34,6 +35,8 @@ export interface Target {
 export class Rig {
   readonly pool: pg.Pool;
   private readonly secret = randomBytes(24).toString('hex');
+  private readonly servers: Target[] = [];
+  private kafka: LocalKafka | undefined;
   private readonly cleanUps: (() => Promise<unknown>)[] = [];
 
   private constructor(
@@ -87,7 +90,7 @@ export class Rig {
       onLine: (line) => console.error(line),
     });
     this.cleanUps.push(() => child.stop());
-    return { url: await child.listening, pid: child.pid };
+    return this.watch({ url: await child.listening, pid: child.pid });
   }
 
   async call<Answer>(
@@ -114,6 +117,7 @@ export class Rig {
       folder: join(this.folder, 'kafka'),
       port: await freePort(2),
     }).start();
+    this.kafka = kafka;
     this.cleanUps.push(() => kafka.stop('SIGKILL'));
     return { KAFKA_BROKERS: kafka.brokers };
   }
@@ -124,6 +128,23 @@ export class Rig {
     const holds = async () => (await this.pool.query(`SELECT WHERE ${condition}`)).rowCount === 1;
     if (!(await waitUntil(holds, 600_000))) throw new Error(`Gave up waiting for ${condition}`);
     return (performance.now() - started) / 1000;
+  }
+
+  /** Counts the server's CPU time from now on. */
+  watch(server: Target): Target {
+    this.servers.push(server);
+    return server;
+  }
+
+  /** CPU microseconds so far. All of these share the machine's cores. */
+  cpuByPart(): Record<string, number> {
+    const { user, system } = process.cpuUsage();
+    return {
+      server: this.servers.reduce((sum, { pid }) => sum + cpuMicros(pid), 0),
+      PostgreSQL: cpuMicros(this.postgres.pid),
+      Kafka: cpuMicros(this.kafka?.pid),
+      load: user + system,
+    };
   }
 
   onStop(cleanUp: () => Promise<unknown>): void {

@@ -74,5 +74,5 @@ export async function startUnleash(rig: Rig, folder: string): Promise<Target> {
     });
   }
   await answers('/api/frontend?userId=1', FRONTEND, '"name":"bench"');
-  return { url, pid: server.pid };
+  return rig.watch({ url, pid: server.pid });
 }

@@ -11,6 +11,7 @@ patches:
   - target: { kind: Ingress }
     patch: |
       - { op: replace, path: /spec/rules/0/host, value: compliance.localhost }
+  - path: deployment.yaml
   - target: { kind: NetworkPolicy }
     patch: |
       - op: add

@@ -47,6 +47,10 @@ export class LocalPostgres {
     return this.urlAt(this.options.port);
   }
 
+  get pid(): number | undefined {
+    return this.daemon?.pid;
+  }
+
   get exited(): Promise<void> {
     return this.daemon?.exited ?? Promise.resolve();
   }

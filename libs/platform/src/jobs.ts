@@ -1,4 +1,3 @@
-import { messageOf } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
 import { Logger } from './logger';
 import { Metrics } from './metrics';
@@ -73,20 +72,19 @@ export class Jobs {
   }
 
   private async loop(job: Job): Promise<void> {
-    let lastFailure: string | undefined;
+    let failures = 0;
     while (this.running) {
       job.woken = false;
       try {
         const more = (await job.step()) === true;
-        if (lastFailure) this.logger.info({ job: job.name }, 'job recovered');
-        lastFailure = undefined;
+        if (failures > 0) this.logger.info({ job: job.name }, 'job recovered');
+        failures = 0;
         if (!more) await this.rest(job, job.intervalMs);
       } catch (err) {
         this.failures.inc({ task: job.name });
-        // An outage is one line, not one a second.
-        if (messageOf(err) !== lastFailure)
-          this.logger.warn({ job: job.name, err }, 'job failed; retrying');
-        lastFailure = messageOf(err);
+        // A hiccup, such as a broker that is still starting, is no warning. An outage is one a minute.
+        if (++failures === 1) this.logger.info({ job: job.name, err }, 'job failed; retrying');
+        else if (failures % 60 === 4) this.logger.warn({ job: job.name, err }, 'job failed again');
         job.woken = false;
         await this.rest(job, RETRY_MS);
       }
