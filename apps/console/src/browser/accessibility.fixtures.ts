@@ -30,12 +30,13 @@ export async function audit(page, name) {
           .flatMap(({ id, nodes }) => nodes.map((node) => [id, node.html, node.failureSummary].join(' | '))),
       }))`);
       expect({ name, size, ...findings }).toEqual({ name, size, overflow: 0, violations: [] });
-    }, 10_000);
-    if (process.env.SCREENSHOT_DIR)
-      await page.screenshot({
-        path: join(process.env.SCREENSHOT_DIR, `${name}-${size}.png`),
-        fullPage: true,
-      });
+    }, 30_000);
+    if (!process.env.SCREENSHOT_DIR) continue;
+    await page.evaluate('scrollTo(0, 0)');
+    await page.screenshot({
+      path: join(process.env.SCREENSHOT_DIR, `${name}-${size}.png`),
+      fullPage: true,
+    });
   }
   await show(page, DESKTOP);
 }

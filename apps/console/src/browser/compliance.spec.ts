@@ -108,6 +108,24 @@ describeInBrowser('the compliance pages', () => {
     await row(page, 'A nurse').waitFor();
   });
 
+  it('add an org unit, and let no new one replace it', async () => {
+    await hospital();
+    const page = await asStaff('/directory?tab=org-units');
+    await button(page, 'New org unit').click();
+    await field(page, 'Id').fill('icu');
+    await field(page, 'Name').fill('Intensive care');
+    await pick(field(page, 'Part of'), 'Emergency');
+    await submitDialog(page, 'Save');
+    await see(row(page, 'Intensive care'), 'Emergency');
+    await audit(page, 'directory-org-units');
+
+    await button(page, 'New org unit').click();
+    await field(page, 'Id').fill('er');
+    expect(await field(page, 'Id').evaluate((input) => input.validationMessage)).toBe(
+      'This id is in use.',
+    );
+  });
+
   it('build a schedule with no rule typed, preview it, and run the assignment', async () => {
     await hospital();
     const page = await asStaff('/assignments/~new');
@@ -230,7 +248,7 @@ describeInBrowser('the compliance pages', () => {
     await field(page, 'Reason').fill('On leave');
     await field(page, 'New last day').fill('2020-01-01');
     await button(page.getByRole('dialog'), 'Extend').click();
-    await page.getByRole('dialog').getByRole('alert').waitFor();
+    await see(page.getByRole('dialog').getByRole('alert'), 'Last day: must be after');
     await audit(page, 'window-extend');
     const nextYear = Number((await send('get', '/windows')).data[0].lastDay.slice(0, 4)) + 1;
     await field(page, 'New last day').fill(`${nextYear}-06-30`);
@@ -265,5 +283,15 @@ describeInBrowser('the compliance pages', () => {
     await row(manager, 'First nurse').waitFor();
     expect(await row(manager, 'Second nurse').count()).toBe(0);
     await audit(manager, 'training-team');
+
+    await send('post', '/completions', {
+      userId: 'mia',
+      courseId: 'fire',
+      completedAt: '2020-06-01T10:00:00Z',
+    });
+    await tab(manager, 'To do').click();
+    await see(manager, 'You have no training to do');
+    await tab(manager, 'Done').click();
+    await see(manager, 'has been made up for since');
   });
 });

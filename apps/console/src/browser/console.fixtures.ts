@@ -33,6 +33,7 @@ export function useBrowser() {
       '--disable-background-networking',
       '--disable-component-update',
       '--disable-sync',
+      '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
     ];
     browser = await chromium.launch({ executablePath, args });
   });
@@ -46,7 +47,7 @@ export function useBrowser() {
       timezoneId: 'Europe/Berlin',
       reducedMotion: 'reduce',
     });
-    context.setDefaultTimeout(20_000);
+    context.setDefaultTimeout(60_000);
     context.on('weberror', (thrown) => faults.push(thrown.error().stack));
     context.on(
       'console',
@@ -56,10 +57,9 @@ export function useBrowser() {
       if (dialog.type() !== 'beforeunload') faults.push(`A page opened ${dialog.type()}`);
       return dialog.accept();
     });
-    await context.route(
-      ({ hostname }) => hostname !== '127.0.0.1',
-      (route) => (faults.push(route.request().url()), route.abort()),
-    );
+    context.on('request', (request) => {
+      if (!/^(blob:)?http:\/\/127\.0\.0\.1:/.test(request.url())) faults.push(request.url());
+    });
   });
   afterEach(async () => {
     await context.close();

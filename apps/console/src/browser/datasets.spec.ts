@@ -3,6 +3,7 @@ import { audit } from './accessibility.fixtures';
 import {
   button,
   cellsOf,
+  describedAs,
   describeInBrowser,
   download,
   field,
@@ -118,7 +119,7 @@ describeInBrowser('curating datasets', () => {
     await field(page, 'Share of answers').fill('7');
     await field(page, 'Condition').fill('{"flow_id": {"$nope": 1}}');
     await button(page, 'Save settings').click();
-    await see(page.getByRole('alert'), '$nope');
+    await describedAs(field(page, 'Condition'), /\$nope is not a known operator/);
     await audit(page, 'dataset-settings');
 
     await tab(page, 'Items').click();

@@ -94,7 +94,13 @@ describeInBrowser('the product pages', () => {
     await button(page, 'Create draft').click();
     await confirm(page, 'Activate');
     await button(page, 'Pause').waitFor();
+    await button(page, 'Pin a tester').click();
+    await field(page, 'Unit id').fill('tester-1');
+    await submitDialog(page, 'Pin');
+    await see(row(page, 'tester-1'), 'treatment');
     await audit(page, 'experiment-setup');
+    await button(page, 'Unpin').click();
+    await see(page, 'Nobody is pinned');
 
     await link(page, 'Edit').click();
     await shares.first().fill('93');

@@ -6,6 +6,7 @@ import {
   describeInBrowser,
   field,
   hasFocus,
+  link,
   see,
   useConsole,
 } from './console.fixtures';
@@ -208,6 +209,29 @@ describeInBrowser('reviewing', () => {
     ]);
     await button(page, 'Claim it again').click();
     await storedAs(ITEMS[0], { assignedTo: 'alice', answer: 'No, it is.' });
+  });
+
+  it('keeps saying why an approval failed after the text is saved', async () => {
+    const { page, answer } = await openFirst();
+    // No compliance service runs here to vouch for the reviewer.
+    await as().put('/v1/datasets/faq', { requiredCourseId: 'allergens' }).expect(200);
+    await answer.fill('No.');
+    await button(page, 'Approve').click();
+    await see(page.getByRole('alert'), 'cannot be checked');
+    await page.getByText('Saved', { exact: true }).waitFor();
+    expect(await page.getByRole('alert').count()).toBe(1);
+    expect(await stored(ITEMS[0])).toMatchObject({ status: 'draft', answer: 'No.' });
+  });
+
+  it('leads back to text whose save failed on leaving', async () => {
+    const { page, answer } = await openFirst();
+    await page.route('**/v1/assignments/faq/**', (route) => route.abort());
+    await answer.fill('Left in a hurry.');
+    await button(page, SCRIPT).click();
+    await see(page, 'was not saved');
+    await page.unrouteAll();
+    await link(page, 'Go back to your text').click();
+    await storedAs(ITEMS[0], { answer: 'Left in a hurry.' });
   });
 
   it('says who has an item that was taken away', async () => {

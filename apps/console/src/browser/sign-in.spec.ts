@@ -11,7 +11,7 @@ const claims = { subject: 'sub', tenant: 'org', roles: 'realm_access.roles' };
 describeInBrowser('the console', () => {
   const newPage = useBrowser();
   let processes = [];
-  let issuer, withProvider, withTokens, groundTruth;
+  let issuer, withProvider, withTokens, withNothing, groundTruth;
 
   const tokenOf = (role, { subject = 'alice', lifetimeSeconds = 3600 } = {}) =>
     signToken(
@@ -36,14 +36,21 @@ describeInBrowser('the console', () => {
     [issuer, withProvider, groundTruth] = [0, 1, 2].map(
       (offset) => `http://127.0.0.1:${port + offset}`,
     );
+    const down = `http://127.0.0.1:${port + 3}`;
     const env = {
       JWT_TENANT_CLAIM: claims.tenant,
       JWT_ROLES_CLAIM: claims.roles,
       GROUND_TRUTH_URL: groundTruth,
-      ASSIGNMENT_URL: `http://127.0.0.1:${port + 3}`,
+      ASSIGNMENT_URL: down,
     };
     processes = [
       spawnService('console', env),
+      spawnService('console', {
+        ...env,
+        GROUND_TRUTH_URL: down,
+        INGESTION_URL: down,
+        COMPLIANCE_URL: down,
+      }),
       spawnService('console', {
         ...env,
         PORT: String(port + 1),
@@ -63,7 +70,7 @@ describeInBrowser('the console', () => {
         env: { PORT: String(port), CONSOLE_URL: withProvider },
       }),
     ];
-    [withTokens] = await Promise.all(processes.map(({ listening }) => listening));
+    [withTokens, withNothing] = await Promise.all(processes.map(({ listening }) => listening));
     await call('/datasets/faq/import', [{ id: '1', question: 'Who am I?' }]);
     await call('/assignments/self-serve', {});
   });
@@ -133,7 +140,7 @@ describeInBrowser('the console', () => {
     expect(page.url()).toBe(`${withTokens}/`);
     await field(page, 'Access token').fill(tokenOf('curator', { lifetimeSeconds: -600 }));
     await button(page, 'Sign in').click();
-    await see(page.getByRole('dialog'), 'Your session has ended');
+    await see(page.getByRole('dialog'), 'it has expired');
     await audit(page, 'sign-in-again');
     await field(page, 'Access token').fill(tokenOf('curator'));
     await button(page, 'Sign in').click();
@@ -144,6 +151,25 @@ describeInBrowser('the console', () => {
     await see(page, 'It needs one of these: experimenter');
     await button(page, 'Sign out').click();
     await field(page, 'Access token').waitFor();
+  });
+
+  it('shows on every page that it is loading, and then that its service is down', async () => {
+    const page = await newPage();
+    await page.goto(`${withNothing}/nowhere#token=${tokenOf('admin')}`);
+    const menu = await menuOf(page);
+    expect(menu).toHaveLength(10);
+    let hold;
+    await page.route('**/services/**', (route) => hold.then(() => route.continue()));
+    for (const label of menu) {
+      let release;
+      hold = new Promise((resolve) => (release = resolve));
+      await link(page.getByRole('navigation'), label).click();
+      await page.getByRole('heading', { level: 1, name: label }).waitFor();
+      await page.getByRole('status', { name: 'Loading' }).waitFor();
+      release();
+      await see(page.getByRole('alert'), 'service cannot be reached');
+      await button(page, 'Try again').waitFor();
+    }
   });
 
   it('lets a service that is down or absent spoil only its own pages', async () => {

@@ -13,8 +13,7 @@ async function send(request: Request): Promise<Response> {
     throw new Error('The console cannot be reached. Check your connection.', { cause });
   });
   if (response.status === 401) {
-    const { detail } = (await response.clone().json()) as { detail?: string };
-    session.expire(request.headers.get('authorization'), detail);
+    session.expire(request.headers.get('authorization'));
   }
   return response;
 }

@@ -3,6 +3,9 @@ import { useMutation, type UseMutationResult } from '@tanstack/react-query';
 import type { Service } from '../../config';
 import { queryClient } from './query-client';
 
+/** One at a time, so that quick work does not pile them up over the page. */
+let lastNotice: string | undefined;
+
 /** A change in a service: says so when it is done, and reads again what is shown of that service. */
 export function useWrite<Result, Input = void>(
   service: Service,
@@ -12,7 +15,10 @@ export function useWrite<Result, Input = void>(
   return useMutation({
     mutationFn: write,
     onSuccess() {
-      if (done) notifications.show({ message: done, color: 'teal', role: 'status' });
+      if (done) {
+        if (lastNotice) notifications.hide(lastNotice);
+        lastNotice = notifications.show({ message: done, color: 'teal', role: 'status' });
+      }
       void queryClient.invalidateQueries({ queryKey: [service] });
     },
   });

@@ -19,7 +19,7 @@ function Picker({ choices, value, ...select }: PickerProps & { choices: Combobox
       allowDeselect={false}
       clearable={!select.required}
       clearButtonProps={{ 'aria-label': 'Clear', 'aria-hidden': false, tabIndex: 0 }}
-      nothingFoundMessage="The directory has no match"
+      nothingFoundMessage="No match. It can be added under Directory."
       data={isListed ? choices : [{ value, label: value }, ...choices]}
       value={value || null}
       {...select}

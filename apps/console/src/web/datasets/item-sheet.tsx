@@ -62,7 +62,7 @@ function Revisions({ dataset, id }: ItemRef) {
 export function ItemSheet({ onClose, ...ref }: ItemRef & { onClose: () => void }) {
   const query = useQuery(itemQuery(ref));
   return (
-    <SideSheet title={ref.id} onClose={onClose}>
+    <SideSheet title={`Item ${ref.id}`} onClose={onClose}>
       <Loaded query={query}>
         {(item) => (
           <>

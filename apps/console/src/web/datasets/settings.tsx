@@ -1,5 +1,8 @@
 import { NumberInput, SimpleGrid, Stack, Switch, Textarea, TextInput } from '@mantine/core';
 import { useForm } from '@mantine/form';
+import { useState } from 'react';
+import { changedFields } from '../api/changed-fields';
+import { fieldErrorsOf } from '../api/field-errors';
 import { useWrite } from '../api/use-write';
 import { FormFooter } from '../ui/form-footer';
 import { fromPercent, toPercent } from '../ui/format';
@@ -8,36 +11,41 @@ import { onSubmit } from '../ui/on-submit';
 import { Panel } from '../ui/panel';
 import { type Dataset, saveDataset } from './datasets';
 
+const valuesOf = (dataset: Dataset) => ({
+  instructions: dataset.instructions ?? '',
+  leaseHours: dataset.leaseSeconds / 3600,
+  requiredCourseId: dataset.requiredCourseId ?? '',
+  captures: Boolean(dataset.capture),
+  samplePercent: toPercent(dataset.capture?.sampleRate ?? 0.1),
+  condition: toJson(dataset.capture?.condition),
+});
+
+const settingsOf = (values: ReturnType<typeof valuesOf>) => ({
+  instructions: values.instructions || null,
+  leaseSeconds: Math.round(values.leaseHours * 3600),
+  requiredCourseId: values.requiredCourseId.trim() || null,
+  capture: values.captures
+    ? {
+        sampleRate: fromPercent(values.samplePercent),
+        condition: parseObject(values.condition, 'Condition', 'capture.condition'),
+      }
+    : null,
+});
+
 export function Settings({ dataset }: { dataset: Dataset }) {
-  const form = useForm({
-    initialValues: {
-      instructions: dataset.instructions ?? '',
-      leaseHours: dataset.leaseSeconds / 3600,
-      requiredCourseId: dataset.requiredCourseId ?? '',
-      captures: Boolean(dataset.capture),
-      samplePercent: toPercent(dataset.capture?.sampleRate ?? 0.1),
-      condition: toJson(dataset.capture?.condition),
-    },
-  });
+  const [saved, setSaved] = useState(() => valuesOf(dataset));
+  const form = useForm({ initialValues: saved });
   const { values } = form;
   const write = useWrite(
     'ground-truth',
     async () => {
-      await saveDataset(dataset.name, {
-        instructions: values.instructions || null,
-        leaseSeconds: Math.round(values.leaseHours * 3600),
-        requiredCourseId: values.requiredCourseId.trim() || null,
-        capture: values.captures
-          ? {
-              sampleRate: fromPercent(values.samplePercent),
-              condition: parseObject(values.condition, 'Condition'),
-            }
-          : null,
-      });
+      await saveDataset(dataset.name, changedFields(settingsOf(saved), settingsOf(values)));
+      setSaved(values);
       form.resetDirty(values);
     },
     'Settings saved',
   );
+  const errors = fieldErrorsOf(write.error);
 
   return (
     <Stack component="form" maw={760} onSubmit={onSubmit(write.mutate)}>
@@ -55,6 +63,7 @@ export function Settings({ dataset }: { dataset: Dataset }) {
             required
             decimalScale={4}
             {...form.getInputProps('leaseHours')}
+            error={errors.leaseSeconds}
           />
           <TextInput
             label="Required course"
@@ -79,12 +88,14 @@ export function Settings({ dataset }: { dataset: Dataset }) {
               required
               w={180}
               {...form.getInputProps('samplePercent')}
+              error={errors['capture.sampleRate']}
             />
             <JsonField
               label="Condition"
               description="Over the event and its context. Leave it empty to sample every conversation."
               placeholder='{ "flow_id": "onboarding_v1" }'
               {...form.getInputProps('condition')}
+              error={errors['capture.condition']}
             />
           </>
         )}

@@ -94,8 +94,18 @@ export function EventsPage() {
               <Name onClick={() => setOpenId(event.event_id)}>{event.event_type}</Name>
             ),
           },
-          { header: 'Time', cell: (event) => <Time value={event.timestamp} /> },
-          { header: 'Unit', cell: (event) => <Name note={event.unit_type}>{event.unit_id}</Name> },
+          { header: 'Time', cell: (event) => <Time value={event.timestamp} seconds /> },
+          {
+            header: 'Unit',
+            cell: (event) => (
+              <>
+                <Text span inherit c="dimmed">
+                  {event.unit_type}
+                </Text>{' '}
+                <bdi>{event.unit_id}</bdi>
+              </>
+            ),
+          },
           {
             header: 'Variants',
             cell: (event) =>

@@ -8,6 +8,7 @@ import { Panel } from '../ui/panel';
 import { CodeBlock } from '../ui/user-text';
 import { describeMetric } from './describe-metric';
 import type { Experiment } from './experiments';
+import { Overrides } from './overrides';
 
 export function Setup({ experiment }: { experiment: Experiment }) {
   const { start_at, end_at, targeting, variants, metrics } = experiment;
@@ -55,6 +56,7 @@ export function Setup({ experiment }: { experiment: Experiment }) {
           ]}
         />
       )}
+      <Overrides experiment={experiment} />
     </>
   );
 }

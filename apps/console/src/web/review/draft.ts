@@ -23,8 +23,8 @@ export interface DraftState {
   text: string;
   /** Why nothing can be written: the stored answer has changed, or the item is no longer held. */
   obstacle?: 'conflict' | 'lost';
-  writing?: Write;
-  error?: Error;
+  /** The last write that failed, until one of its kind succeeds. */
+  failure?: { write: Write; error: Error };
 }
 
 export const answerOf = (item: Item): string => item.answer ?? '';
@@ -60,12 +60,15 @@ export class Draft extends Store<DraftState> {
   }
 
   /** Starts autosaving. The function that it returns stops that, with one last save. */
-  open(): () => void {
+  open(onLeftUnsaved: () => void): () => void {
     this.isClosed = false;
     this.saveIn(AUTOSAVE_MS);
     return () => {
       this.isClosed = true;
-      void this.save();
+      if (!this.state.obstacle)
+        void this.save().then((isSaved) => {
+          if (!isSaved) onLeftUnsaved();
+        });
     };
   }
 
@@ -78,7 +81,11 @@ export class Draft extends Store<DraftState> {
   /** Says whether the service has the text now. */
   save(): Promise<boolean> {
     clearTimeout(this.timer);
-    return this.inTurn(async () => !this.isUnsaved || this.write('save'));
+    return this.inTurn(async () => {
+      if (this.isUnsaved) return this.write('save');
+      this.forgetFailure('save');
+      return true;
+    });
   }
 
   /** Says whether the verdict was stored. */
@@ -108,16 +115,20 @@ export class Draft extends Store<DraftState> {
 
   private async write(write: Write): Promise<boolean> {
     if (this.state.obstacle) return false;
-    this.update({ writing: write });
     try {
-      return await this.send(write);
+      const isStored = await this.send(write);
+      this.forgetFailure(write);
+      return isStored;
     } catch (error) {
-      this.update({ error: error as Error });
+      this.update({ failure: { write, error: error as Error } });
       if (this.isUnsaved) this.saveIn(write === 'save' ? RETRY_MS : AUTOSAVE_MS);
       return false;
-    } finally {
-      this.update({ writing: undefined });
     }
+  }
+
+  /** An autosave that works must not hide why an approval did not. */
+  private forgetFailure(write: Write): void {
+    if (this.state.failure?.write === write) this.update({ failure: undefined });
   }
 
   private async send(write: Write): Promise<boolean> {
@@ -145,7 +156,7 @@ export class Draft extends Store<DraftState> {
   }
 
   private adopt(item: Item, obstacle?: DraftState['obstacle']): void {
-    this.update({ item, obstacle, error: undefined });
+    this.update({ item, obstacle });
     this.keep();
     queryClient.setQueryData(itemQuery(item).queryKey, item);
   }

@@ -1,9 +1,7 @@
 import { Badge, Button, Group, Paper, Stack, Text, Textarea } from '@mantine/core';
 import { useWindowEvent } from '@mantine/hooks';
-import { useMutation } from '@tanstack/react-query';
 import { useEffect, useId, useLayoutEffect, useRef, useState, useSyncExternalStore } from 'react';
 import { ErrorNotice } from '../ui/error-notice';
-import { DialogButton, FormDialog } from '../ui/form-dialog';
 import { TextDiff } from '../ui/text-diff';
 import { EarlierTurns } from './conversation';
 import { answerOf, Draft, type Verdict } from './draft';
@@ -13,12 +11,15 @@ import classes from './review.module.css';
 import { SaveStatus } from './save-status';
 import { useShortcuts, withKey } from './shortcuts';
 import type { Queue } from './use-queue';
+import { VerdictBar } from './verdict-bar';
+import { warnUnsaved } from './warn-unsaved';
 
 export function Editor({ item: opened, queue }: { item: Item; queue: Queue }) {
   const [draft] = useState(() => new Draft(opened));
   const state = useSyncExternalStore(draft.subscribe, draft.snapshot);
-  const { item, text, obstacle, error } = state;
+  const { item, text, obstacle, failure } = state;
   const [showsChanges, setShowsChanges] = useState(false);
+  const [pending, setPending] = useState<Verdict>();
   const question = useRef<HTMLHeadingElement>(null);
   const answer = useRef<HTMLTextAreaElement>(null);
   const answerId = useId();
@@ -34,26 +35,23 @@ export function Editor({ item: opened, queue }: { item: Item; queue: Queue }) {
     else leave();
     // eslint-disable-next-line react-hooks/exhaustive-deps -- once, when the item opens
   }, []);
-  useEffect(() => draft.open(), [draft]);
+  useEffect(() => draft.open(() => warnUnsaved(opened)), [draft, opened]);
   useWindowEvent('beforeunload', (event) => {
     if (draft.isUnsaved) event.preventDefault();
   });
 
   const noteFocus = () => (queue.wasTyping.current = document.activeElement === answer.current);
-  const decision = useMutation({
-    async mutationFn(verdict: Verdict) {
-      noteFocus();
-      if (await draft.decide(verdict)) queue.finish(item, verdict);
-    },
-  });
-  const decide = (verdict: Verdict) => {
-    if (!decision.isPending) decision.mutate(verdict);
+  const decide = async (verdict: Verdict) => {
+    if (pending) return;
+    noteFocus();
+    setPending(verdict);
+    if (await draft.decide(verdict)) queue.finish(item, verdict);
+    else setPending(undefined);
   };
-  const deletion = useMutation({ mutationFn: () => decision.mutateAsync('delete') });
   // A save that fails here and now has to be seen. One that was seen already holds nobody back.
   const step = async (by: 1 | -1) => {
     noteFocus();
-    if (obstacle || error || (await draft.save())) queue.step(by);
+    if (obstacle || failure || (await draft.save())) queue.step(by);
   };
   const toggleChanges = () => setShowsChanges(!showsChanges);
   useShortcuts({
@@ -64,10 +62,6 @@ export function Editor({ item: opened, queue }: { item: Item; queue: Queue }) {
     changes: toggleChanges,
     edit,
     leave,
-  });
-  const verdictButton = (verdict: Verdict) => ({
-    disabled: Boolean(obstacle),
-    loading: decision.isPending && decision.variables === verdict,
   });
 
   return (
@@ -120,7 +114,7 @@ export function Editor({ item: opened, queue }: { item: Item; queue: Queue }) {
             placeholder="Write the answer"
             classNames={{ input: classes.answer }}
             // What is typed while a verdict is on its way would belong to no item.
-            readOnly={decision.isPending}
+            readOnly={pending !== undefined}
             value={text}
             onChange={(event) => draft.type(event.target.value)}
           />
@@ -136,52 +130,14 @@ export function Editor({ item: opened, queue }: { item: Item; queue: Queue }) {
             </Paper>
           )}
         </Stack>
-        <ErrorNotice error={error ?? null} />
+        <ErrorNotice error={failure?.error ?? null} />
 
-        <Group gap="xs" className={classes.actions}>
-          <Button
-            onClick={() => decide('approve')}
-            {...verdictButton('approve')}
-            {...withKey('approve')}
-          >
-            Approve
-          </Button>
-          <Button
-            variant="default"
-            onClick={() => decide('skip')}
-            {...verdictButton('skip')}
-            {...withKey('skip')}
-          >
-            Skip
-          </Button>
-          <Button
-            variant="default"
-            me="auto"
-            disabled={!queue.hasOthers}
-            onClick={() => void step(1)}
-            {...withKey('next')}
-          >
-            Next
-          </Button>
-          <DialogButton
-            label="Delete"
-            variant="subtle"
-            color="red"
-            px="xs"
-            {...verdictButton('delete')}
-            dialog={(close) => (
-              <FormDialog
-                title="Delete this item?"
-                submitLabel="Delete"
-                destructive
-                write={deletion}
-                onClose={close}
-              >
-                It will be in no export. Only a curator can bring it back.
-              </FormDialog>
-            )}
-          />
-        </Group>
+        <VerdictBar
+          disabled={Boolean(obstacle)}
+          pending={pending}
+          onDecide={decide}
+          onNext={queue.hasOthers ? () => void step(1) : undefined}
+        />
       </Stack>
     </Paper>
   );

@@ -50,7 +50,7 @@ export function ReviewPage() {
         </>
       }
     >
-      <Loaded query={queue.query}>
+      <Loaded query={queue.query} fresh>
         {() =>
           current ? (
             <OpenItem current={current} queue={queue} />

@@ -2,9 +2,9 @@ import { Group, Text } from '@mantine/core';
 import { IconCloudCheck, IconCloudOff, IconCloudUp } from '@tabler/icons-react';
 import { answerOf, type DraftState } from './draft';
 
-function statusOf({ item, text, obstacle, error }: DraftState) {
+function statusOf({ item, text, obstacle, failure }: DraftState) {
   if (text === answerOf(item)) return { label: 'Saved', Icon: IconCloudCheck, color: 'dimmed' };
-  if (obstacle ?? error)
+  if (obstacle ?? failure?.write === 'save')
     return { label: 'Not saved', Icon: IconCloudOff, color: 'var(--mantine-color-error)' };
   return { label: 'Saving…', Icon: IconCloudUp, color: 'dimmed' };
 }

@@ -28,7 +28,8 @@ export function useQueue() {
     if (upNext) queryClient.query(itemQuery(upNext)).catch(noop);
   }, [upNext]);
 
-  const first = items[0];
+  // Not from a queue that was cached on an earlier visit.
+  const first = query.isFetchedAfterMount ? items[0] : undefined;
   useEffect(() => {
     if (!current && first) queueMicrotask(() => open(first));
   });

@@ -26,8 +26,14 @@ export class OpenId implements Credentials {
     });
   }
 
-  signIn(): Promise<void> {
-    return this.manager.signinRedirect({ state: location.pathname + location.search });
+  async signIn(): Promise<void> {
+    await this.manager.metadataService.getMetadata().catch((cause: unknown) => {
+      throw new Error(
+        `The identity provider at ${this.manager.settings.authority} cannot be reached.`,
+        { cause },
+      );
+    });
+    await this.manager.signinRedirect({ state: location.pathname + location.search });
   }
 
   async signInWithoutLeaving(): Promise<void> {

@@ -56,9 +56,9 @@ class Session extends Store<SessionState> {
   }
 
   /** A late refusal of an earlier token says nothing about the present one. */
-  expire(authorization: string | null, problem?: string): void {
+  expire(authorization: string | null): void {
     if (authorization === `Bearer ${this.lastToken}` && !this.state.expired)
-      this.update({ expired: true, problem });
+      this.update({ expired: true });
   }
 
   get person(): Person {

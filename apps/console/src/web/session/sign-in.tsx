@@ -88,7 +88,10 @@ export function SignInAgain() {
       zIndex={500}
     >
       <Stack>
-        <Text size="sm">Your session has ended. What you have typed is still here.</Text>
+        <Text size="sm">
+          The services do not accept your token, most likely because it has expired. What you have
+          typed is still here.
+        </Text>
         <SignInForm />
         <Button variant="subtle" onClick={() => void session.credentials.signOut()}>
           Sign out

@@ -84,6 +84,7 @@ export function Layout() {
 
   return (
     <AppShell
+      transitionDuration={0}
       header={{ height: { base: 52, sm: 0 } }}
       navbar={{ width: 208, breakpoint: 'sm', collapsed: { mobile: !menuIsOpen } }}
       padding={{ base: 'sm', sm: 'xl' }}

@@ -27,26 +27,33 @@ export const theme = createTheme({
   },
 });
 
-const tints = ['indigo', 'teal', 'orange', 'yellow', 'red'].flatMap((name) => {
-  const shade = (index: number) => `var(--mantine-color-${name}-${index})`;
-  return [
-    [`--mantine-color-${name}-light`, shade(0)],
-    [`--mantine-color-${name}-light-hover`, shade(1)],
-    [`--mantine-color-${name}-light-color`, `color-mix(in srgb, ${shade(9)} 70%, black)`],
-  ] as const;
-});
+/** The backgrounds and text of badges and alerts. */
+function tints(isDark: boolean): Record<string, string> {
+  const variables = ['indigo', 'teal', 'orange', 'yellow', 'red'].flatMap((name) => {
+    const color = `--mantine-color-${name}`;
+    const mix = (shade: number, percent: number, base: string) =>
+      `color-mix(in srgb, var(${color}-${shade}) ${percent}%, ${base})`;
+    return Object.entries({
+      [`${color}-light`]: mix(6, isDark ? 18 : 11, 'var(--mantine-color-body)'),
+      [`${color}-light-hover`]: mix(6, isDark ? 26 : 18, 'var(--mantine-color-body)'),
+      [`${color}-light-color`]: isDark ? mix(3, 80, 'white') : mix(9, 70, 'black'),
+    });
+  });
+  return Object.fromEntries(variables);
+}
 
 /** Mantine's own greys and tints fall short of the WCAG AA contrast. */
 export const contrastVariables: CSSVariablesResolver = () => ({
   variables: {},
   light: {
-    ...Object.fromEntries(tints),
+    ...tints(false),
     '--mantine-color-dimmed': '#5c636e',
     '--mantine-color-placeholder': '#6b727c',
     '--mantine-color-error': '#c92a2a',
     '--page-background': '#f7f8fa',
   },
   dark: {
+    ...tints(true),
     '--mantine-color-dimmed': '#a9adb4',
     '--mantine-color-placeholder': '#9a9ea5',
     '--mantine-color-error': '#ff8787',

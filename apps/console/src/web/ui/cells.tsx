@@ -17,10 +17,10 @@ export function Status({ value, label = inWords(value) }: { value: string; label
   return <Badge color={colorOf(value)}>{label}</Badge>;
 }
 
-export function Time({ value }: { value: string }) {
+export function Time({ value, seconds = false }: { value: string; seconds?: boolean }) {
   return (
     <time dateTime={value} title={value} style={{ whiteSpace: 'nowrap' }}>
-      {formatTime(value)}
+      {formatTime(value, seconds)}
     </time>
   );
 }

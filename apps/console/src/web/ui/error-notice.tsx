@@ -1,6 +1,25 @@
 import { AssayError } from '@assay/client';
 import { Alert, Button, Group, List, Text } from '@mantine/core';
 import { IconAlertCircle, IconAlertTriangle } from '@tabler/icons-react';
+import { fieldErrorsOf } from '../api/field-errors';
+import { inWords } from './format';
+
+/** `variants.0.lastDay` becomes `Variants 1 last day`. */
+const labelOf = (path: string) =>
+  inWords(
+    path
+      .replace(/\.(\d+)/g, (_match, index) => ` ${Number(index) + 1}`)
+      .replace(/\.|(?=[A-Z])/g, ' ')
+      .toLowerCase(),
+  );
+
+/** A service's own sentence speaks of a request's body, which means nothing to who filled in a form. */
+function inPlainWords(error: Error): string {
+  const fields = error instanceof AssayError ? Object.entries(fieldErrorsOf(error)) : [];
+  return (
+    fields.map(([path, message]) => `${labelOf(path)}: ${message}`).join('\n') || error.message
+  );
+}
 
 export function ErrorNotice({ error, onRetry }: { error: Error | null; onRetry?: () => unknown }) {
   if (!error) return null;
@@ -9,8 +28,8 @@ export function ErrorNotice({ error, onRetry }: { error: Error | null; onRetry?:
   return (
     <Alert color="red" icon={<IconAlertCircle />}>
       <Group justify="space-between">
-        <Text size="sm" miw={0}>
-          {error.message}
+        <Text size="sm" miw={0} style={{ whiteSpace: 'pre-line' }}>
+          {inPlainWords(error)}
           {typeof traceId === 'string' && ` (trace ${traceId})`}
         </Text>
         {onRetry && (

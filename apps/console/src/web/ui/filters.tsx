@@ -6,8 +6,8 @@ import {
   TextInput,
   type TextInputProps,
 } from '@mantine/core';
-import { useDebouncedCallback } from '@mantine/hooks';
-import type { ReactNode } from 'react';
+import { useDebouncedCallback, useDidUpdate } from '@mantine/hooks';
+import { type ReactNode, useRef } from 'react';
 import { useFilters } from './use-filters';
 
 export function FilterBar({ columns = 4, children }: { columns?: number; children: ReactNode }) {
@@ -27,8 +27,15 @@ export function FilterBar({ columns = 4, children }: { columns?: number; childre
 export function TextFilter({ name, ...input }: TextInputProps & { name: string }) {
   const [filters, setFilters] = useFilters(name);
   const apply = useDebouncedCallback((text: string) => setFilters({ [name]: text.trim() }), 250);
+  const field = useRef<HTMLInputElement>(null);
+  // A link may change the address too.
+  useDidUpdate(() => {
+    if (field.current && field.current !== document.activeElement)
+      field.current.value = filters[name] ?? '';
+  }, [filters[name]]);
   return (
     <TextInput
+      ref={field}
       type="search"
       defaultValue={filters[name]}
       onChange={(event) => apply(event.target.value)}

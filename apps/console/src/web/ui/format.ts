@@ -12,8 +12,11 @@ export const formatShare = formatter({ style: 'percent', maximumFractionDigits: 
 export const countOf = (count: number, one: string, many = `${one}s`): string =>
   `${formatCount(count)} ${count === 1 ? one : many}`;
 
-export const formatTime = (instant: string): string =>
-  new Date(instant).toLocaleString(undefined, { dateStyle: 'medium', timeStyle: 'medium' });
+export const formatTime = (instant: string, seconds: boolean): string =>
+  new Date(instant).toLocaleString(undefined, {
+    dateStyle: 'medium',
+    timeStyle: seconds ? 'medium' : 'short',
+  });
 
 /** A calendar day such as `2026-01-15` is the same day everywhere. */
 export const formatDay = (day: string | number, timeZone = 'UTC'): string =>

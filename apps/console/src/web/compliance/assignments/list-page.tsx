@@ -51,12 +51,9 @@ export function ListPage() {
         columns={[
           {
             header: 'Assignment',
-            cell: (row) => (
-              <Name to={pathOf(row)} note={courses.nameOf(row.courseId)}>
-                {localized(row.title)}
-              </Name>
-            ),
+            cell: (row) => <Name to={pathOf(row)}>{localized(row.title)}</Name>,
           },
+          { header: 'Course', cell: (row) => courses.nameOf(row.courseId) },
           { header: 'State', cell: (row) => <Status value={row.state} /> },
           { header: 'Repeats', cell: (row) => describeRule(row.rrule, row.startDate) },
           { header: 'Starts', cell: (row) => formatDay(row.startDate) },

@@ -36,7 +36,9 @@ function GroupForm({ entry, onClose }: EntryDialogProps<ComplianceSchemas['Group
         .map((line) => line.trim())
         .filter(Boolean);
       const body =
-        kind === 'rule' ? { name, rule: parseObject(rule, 'Rule') } : { name, members: ids };
+        kind === 'rule'
+          ? { name, rule: parseObject(rule, 'Rule', 'rule') }
+          : { name, members: ids };
       return unwrap(compliance.PUT(`${ROUTE}/{id}`, { params: { path: { id } }, body }));
     },
     'Group saved',

@@ -115,7 +115,7 @@ function PeopleUpload() {
   const [deactivateMissing, setDeactivateMissing] = useState(false);
   return (
     <Upload
-      hint="An HR export, with the columns id, name, email, managerId, orgUnitId and active. Only id is needed; other columns become attributes."
+      hint="An HR export, with the columns id, name, email, managerId, orgUnitId and active. Only id is needed; other columns become attributes. Org units are named in the directory, under their own tab."
       options={{ deactivateMissing }}
       send={(file, query) =>
         unwrap(compliance.POST('/api/v1/directory/import', { params: { query }, ...asBody(file) }))

@@ -52,7 +52,7 @@ export function AboutFields({ form }: { form: AssignmentForm }) {
           catalog="courses"
           label="Course"
           required
-          flex="1 1 12rem"
+          flex="1 1 9rem"
           {...form.getInputProps('courseId')}
           onChange={setCourse}
         />

@@ -1,4 +1,4 @@
-import { NativeSelect, NumberInput, TextInput } from '@mantine/core';
+import { Group, NativeSelect, NumberInput, TextInput } from '@mantine/core';
 import { type ReactNode, useState } from 'react';
 import { DURATION_UNITS, simpleDuration } from './wording';
 
@@ -25,23 +25,23 @@ export function DurationInput({ label, value = '', error, onChange }: DurationIn
 
   const { amount, unit } = simpleDuration(value) ?? { amount: '', unit: 'D' };
   return (
-    <NumberInput
-      {...field}
-      allowDecimal={false}
-      allowNegative={false}
-      value={amount}
-      onChange={(typed) => onChange(`P${typed}${unit}`)}
-      rightSectionWidth={100}
-      rightSection={
-        <NativeSelect
-          aria-label={`Unit of ${label.toLowerCase()}`}
-          variant="unstyled"
-          w={96}
-          data={UNIT_CHOICES}
-          value={unit}
-          onChange={(event) => onChange(`P${amount}${event.target.value}`)}
-        />
-      }
-    />
+    <Group gap={6} align="flex-start" wrap="nowrap">
+      <NumberInput
+        {...field}
+        flex={1}
+        allowDecimal={false}
+        allowNegative={false}
+        value={amount}
+        onChange={(typed) => onChange(`P${typed}${unit}`)}
+      />
+      <NativeSelect
+        aria-label={`Unit of ${label.toLowerCase()}`}
+        w={100}
+        mt={25}
+        data={UNIT_CHOICES}
+        value={unit}
+        onChange={(event) => onChange(`P${amount}${event.target.value}`)}
+      />
+    </Group>
   );
 }

@@ -8,7 +8,7 @@ export function monthDayNames(startDate: string): Record<Recurrence['monthDay'],
   const { day, week, weekday } = partsOfDay(startDate);
   const ordinal = ['first', 'second', 'third', 'fourth'][week - 1] ?? 'last';
   return {
-    date: `day ${day || 1}`,
+    date: day > 28 ? `day ${day}, or the last` : `day ${day || 1}`,
     weekday: `the ${ordinal} ${dayName(weekday)}`,
     'last-day': 'the last day',
   };

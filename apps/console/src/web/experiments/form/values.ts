@@ -56,14 +56,14 @@ export function newExperimentOf(values: Values): AssignmentSchemas['NewExperimen
     layer: values.layer || null,
     start_at: fromLocalInput(values.start_at) ?? null,
     end_at: fromLocalInput(values.end_at) ?? null,
-    targeting: parseObject(values.targeting, 'Targeting'),
+    targeting: parseObject(values.targeting, 'Targeting', 'targeting'),
     metrics: values.metrics.map(({ key, field, ...metric }) =>
       usesField(metric) ? { ...metric, field } : metric,
     ),
-    variants: values.variants.map(({ name, allocation, config }) => ({
+    variants: values.variants.map(({ name, allocation, config }, index) => ({
       name,
       allocation: fromPercent(allocation),
-      config: parseObject(config, `The config of ${name}`) ?? {},
+      config: parseObject(config, `The config of ${name}`, `variants.${index}.config`) ?? {},
     })),
   };
 }

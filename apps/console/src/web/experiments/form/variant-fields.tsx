@@ -3,6 +3,7 @@ import { Button, Fieldset, Group, Input, NumberInput, SimpleGrid, TextInput } fr
 import { useDebouncedValue } from '@mantine/hooks';
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { assignment } from '../../api/clients';
+import { formatShare, fromPercent } from '../../ui/format';
 import { JsonField, parseObject, toJson } from '../../ui/json';
 import { Panel } from '../../ui/panel';
 import { AddRow, RemoveRow } from '../../ui/rows';
@@ -24,7 +25,7 @@ function useConfigErrors(config: string): string[] {
   const { data, error } = useQuery({
     queryKey: ['config verdict', text],
     async queryFn() {
-      const body = parseObject(text, 'This');
+      const body = parseObject(text, 'This', 'config');
       return body
         ? (await unwrap(assignment.POST('/api/v1/configs/validate', { body }))).errors
         : [];
@@ -84,6 +85,7 @@ function Variant({ form, variant, index, isDraft }: VariantProps) {
 
 export function VariantFields({ form, isDraft }: { form: ExperimentForm; isDraft: boolean }) {
   const { variants } = form.values;
+  const total = variants.reduce((sum, { allocation }) => sum + fromPercent(allocation), 0);
   const splitEvenly = () => {
     const allocation = Number((100 / variants.length).toFixed(2));
     form.setFieldValue(
@@ -94,7 +96,7 @@ export function VariantFields({ form, isDraft }: { form: ExperimentForm; isDraft
   return (
     <Panel
       title="Variants"
-      description="The shares add up to 100%. A unit keeps its variant when they change."
+      description={`The shares add up to ${formatShare(total)}, and must make 100%. A unit keeps its variant when they change.`}
     >
       <SimpleGrid cols={{ base: 1, md: 2 }}>
         {variants.map((variant, index) => (

@@ -49,6 +49,7 @@ export function DailyChart({ metric, series }: { metric: Metric; series: Series 
       />
       <Legend
         iconType="plainline"
+        itemSorter={null}
         labelStyle={{ color: 'var(--mantine-color-text)', fontSize: 12 }}
       />
       {metric.variants.map(({ variant_id, variant_name }, index) => (

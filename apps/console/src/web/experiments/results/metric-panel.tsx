@@ -34,14 +34,29 @@ export function MetricPanel({
                 header: 'Variant',
                 cell: (row) => <Name note={countOf(row.units, 'unit')}>{row.variant_name}</Name>,
               },
-              { header: 'Value', kind: 'number', cell: (row) => formatMean(metric, row.mean) },
-              { header: 'Lift', kind: 'number', cell: (row) => formatLift(row.relative_lift) },
+              {
+                header: 'Value',
+                width: '14%',
+                kind: 'number',
+                cell: (row) => formatMean(metric, row.mean),
+              },
+              {
+                header: 'Lift',
+                width: '13%',
+                kind: 'number',
+                cell: (row) => formatLift(row.relative_lift),
+              },
               {
                 header: 'Difference, 95% interval',
                 width: '38%',
                 cell: (row) => <Interval metric={metric} variant={row} method={method} />,
               },
-              { header: 'p', kind: 'number', cell: (row) => formatP(row[method]?.p_value) },
+              {
+                header: 'p',
+                width: '13%',
+                kind: 'number',
+                cell: (row) => formatP(row[method]?.p_value),
+              },
             ]}
           />
         </Grid.Col>

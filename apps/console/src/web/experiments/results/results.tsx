@@ -18,6 +18,8 @@ const METHODS = {
   fixed: 'These intervals hold only for one look, at a size planned in advance.',
 };
 
+const repeatsAlarm = (warning: string) => warning.startsWith('Sample ratio mismatch');
+
 export function Results({ experiment: { name, status } }: { experiment: Experiment }) {
   const [method, setMethod] = useState<Method>('sequential');
   const [series, setSeries] = useState<Series>('mean');
@@ -41,7 +43,7 @@ export function Results({ experiment: { name, status } }: { experiment: Experime
           <>
             <Recommendation {...results} />
             <SampleRatioAlarm {...results} />
-            <Warnings messages={results.warnings} />
+            <Warnings messages={results.warnings.filter((warning) => !repeatsAlarm(warning))} />
             <Group gap="xs">
               <Text size="sm" c="dimmed" flex="1 1 20rem">
                 {countOf(results.units, 'unit')}

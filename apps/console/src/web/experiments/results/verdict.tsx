@@ -23,6 +23,9 @@ const LOOKS = {
 
 export function Recommendation({ recommendation: { action, reason, variant_name } }: Results) {
   const { title, color, Icon } = LOOKS[action];
+  const headline = variant_name ? `${title} ${variant_name}` : title;
+  // The reason may open with the same words.
+  const rest = reason.startsWith(headline) ? reason.slice(headline.length + 1) : reason;
   return (
     <Paper component="section" aria-label="Recommendation" p="lg" shadow="xs">
       <Group wrap="nowrap">
@@ -31,9 +34,9 @@ export function Recommendation({ recommendation: { action, reason, variant_name 
         </ThemeIcon>
         <Stack gap={2} miw={0}>
           <Title order={2} fz="xl">
-            {title} {variant_name}
+            {headline}
           </Title>
-          <Text size="sm">{reason}</Text>
+          <Text size="sm">{rest}</Text>
         </Stack>
       </Group>
     </Paper>

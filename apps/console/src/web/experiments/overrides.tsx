@@ -1,0 +1,84 @@
+import { unwrap } from '@assay/client';
+import { Button, NativeSelect, Text, TextInput } from '@mantine/core';
+import { useInputState } from '@mantine/hooks';
+import { assignment } from '../api/clients';
+import { usePages } from '../api/use-pages';
+import { useWrite } from '../api/use-write';
+import { Name } from '../ui/cells';
+import { PagedTable } from '../ui/data-table';
+import { ErrorNotice } from '../ui/error-notice';
+import { DialogButton, FormDialog } from '../ui/form-dialog';
+import { Panel } from '../ui/panel';
+import type { Experiment } from './experiments';
+
+const ROUTE = '/api/v1/experiments/{name}/overrides';
+
+function Pin({
+  experiment: { name, variants },
+  onClose,
+}: {
+  experiment: Experiment;
+  onClose: () => void;
+}) {
+  const names = variants.map((variant) => variant.name);
+  const [unit_id, setUnitId] = useInputState('');
+  const [variant_name, setVariant] = useInputState(names.at(-1) ?? '');
+  const write = useWrite('assignment', () =>
+    unwrap(
+      assignment.PUT(`${ROUTE}/{unit_id}`, {
+        params: { path: { name, unit_id } },
+        body: { variant_name },
+      }),
+    ),
+  );
+  return (
+    <FormDialog title="Pin a tester" submitLabel="Pin" write={write} onClose={onClose}>
+      <TextInput label="Unit id" required data-autofocus value={unit_id} onChange={setUnitId} />
+      <NativeSelect label="Variant" data={names} value={variant_name} onChange={setVariant} />
+    </FormDialog>
+  );
+}
+
+export function Overrides({ experiment }: { experiment: Experiment }) {
+  const { name } = experiment;
+  const overrides = usePages(['assignment', 'overrides', name], (cursor) =>
+    assignment.GET(ROUTE, { params: { path: { name }, query: { cursor } } }),
+  );
+  const unpin = useWrite('assignment', (unit_id: string) =>
+    unwrap(assignment.DELETE(`${ROUTE}/{unit_id}`, { params: { path: { name, unit_id } } })),
+  );
+  return (
+    <Panel
+      title="Testers"
+      description="They get the variant that you choose, and are left out of the results."
+      aside={
+        <DialogButton
+          label="Pin a tester"
+          size="xs"
+          dialog={(close) => <Pin experiment={experiment} onClose={close} />}
+        />
+      }
+    >
+      <ErrorNotice error={unpin.error} />
+      <PagedTable
+        label="Pinned units"
+        pages={overrides}
+        rowKey={({ unit_id }) => unit_id}
+        empty={<Text size="sm">Nobody is pinned.</Text>}
+        columns={[
+          { header: 'Unit', cell: ({ unit_id }) => <Name>{unit_id}</Name> },
+          { header: 'Variant', cell: ({ variant_name }) => variant_name },
+          {
+            header: 'Actions',
+            kind: 'actions',
+            cell: ({ unit_id }) => (
+              <Button variant="default" size="xs" onClick={() => unpin.mutate(unit_id)}>
+                Unpin
+              </Button>
+            ),
+          },
+        ]}
+      />
+    </Panel>
+  );
+}
