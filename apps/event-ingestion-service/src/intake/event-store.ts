@@ -27,8 +27,20 @@ const INSERT = `
   ON CONFLICT DO NOTHING
   RETURNING id::text || tenant_id AS key`;
 
-const rowOf = ({ document, ...columns }: CheckedEvent) =>
-  `${JSON.stringify(columns).slice(0, -1)},"document":${document}}`;
+/** The document goes in as the JSON that it already is. */
+function rowOf(event: CheckedEvent): string {
+  const { tenant_id, id, event_type, unit_type, unit_id, occurred_at, experiment_ids } = event;
+  const columns = JSON.stringify({
+    tenant_id,
+    id,
+    event_type,
+    unit_type,
+    unit_id,
+    occurred_at,
+    experiment_ids,
+  });
+  return `${columns.slice(0, -1)},"document":${event.document}}`;
+}
 
 export function envelopeOf(event: Omit<CheckedEvent, 'experiment_ids'>): Envelope {
   return {
