@@ -6,7 +6,7 @@ import { welcome } from './welcome';
 
 const ENVIRONMENT = `
 Environment:
-  PORT_BASE      services listen on the ports after it, on loopback (default: 3000)
+  PORT_BASE      the console's port; the services take those after it, all on loopback (default: 3000)
   DATA_DIR       where the database and the secret are kept (default: ~/.local/share/assay)
   DATABASE_URL   use this PostgreSQL instead of the embedded one
   KAFKA_BROKERS  use this Kafka; without it or --kafka, PostgreSQL carries the events

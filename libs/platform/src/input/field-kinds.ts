@@ -10,6 +10,12 @@ interface TextOptions extends FieldOptions {
   matches?: { pattern: RegExp; message: string };
 }
 
+const CONTROLS = String.raw`\x00-\x1f\x7f-\x9f`;
+
+/** Tools that read an OpenAPI document seldom know `\p{Cc}`, which we use inside brackets only. */
+const portable = ({ source }: RegExp) =>
+  source.replaceAll('\\P{Cc}', `[^${CONTROLS}]`).replaceAll('\\p{Cc}', CONTROLS);
+
 /** Text of 1 to 200 characters, unless told otherwise. */
 export function TextField({
   minLength = 1,
@@ -25,7 +31,15 @@ export function TextField({
     return matches && !matches.pattern.test(value) ? matches.message : undefined;
   };
   return defineField(
-    { schema: { type: 'string', minLength, maxLength, pattern: matches?.pattern.source }, check },
+    {
+      schema: {
+        type: 'string',
+        minLength,
+        maxLength,
+        pattern: matches && portable(matches.pattern),
+      },
+      check,
+    },
     options,
   );
 }
