@@ -33,15 +33,22 @@ const holds = (record: string) => `${record}.valid_from <= $1 AND $1 < ${record}
 const LASTING = `id, assignment_key, person_key, occurrence_start, opens_at,
   exempted_at, started_at, credited_at, completed_at`;
 
-/** The windows that existed at `$1`, with the terms that they had then, and any pause `z`. */
-const WINDOWS_THEN = `(
-    SELECT ${LASTING}, due_at, grace_until, withdrawn_at FROM windows WHERE valid_from <= $1
-    UNION ALL
-    SELECT ${LASTING}, f.due_at, f.grace_until, f.withdrawn_at
-    FROM former_terms f JOIN windows ON id = f.window_id WHERE ${holds('f')}
-  ) w
-  LEFT JOIN pauses z ON z.assignment_key = w.assignment_key AND ${holds('z')}`;
+/** The windows that existed at `$1`, with the terms that they had then: today's, or former ones. */
+const WINDOWS_THEN = [
+  `SELECT ${LASTING}, due_at, grace_until, withdrawn_at FROM windows WHERE valid_from <= $1`,
+  `SELECT ${LASTING}, f.due_at, f.grace_until, f.withdrawn_at
+   FROM former_terms f JOIN windows ON id = f.window_id WHERE ${holds('f')}`,
+];
+const withPause = (windows: string) =>
+  `(${windows}) w LEFT JOIN pauses z ON z.assignment_key = w.assignment_key AND ${holds('z')}`;
 const STATE_THEN = stateSql('$1', 'z.valid_from');
+
+/** With the state worked out inside the union, the planner expects few groups and counts in parallel. */
+const STATES_THEN = WINDOWS_THEN.map(
+  (windows) => `
+    SELECT w.person_key, ${STATE_THEN} AS state FROM ${withPause(windows)}
+    WHERE w.assignment_key = ANY ($2) AND w.opens_at <= $1`,
+).join(' UNION ALL ');
 
 /**
  * For a query over most of a tenant's rows. Statistics lag behind a large import or activation,
@@ -58,10 +65,9 @@ export function countStates(db: EntityManager, scope: ReportScope): Promise<Stat
   return db.transaction(async (manager) => {
     await planForBulk(manager);
     return manager.query(
-      `SELECT place.org_unit_id AS "orgUnitId", ${STATE_THEN} AS state, count(*)::int
-       FROM ${WINDOWS_THEN} JOIN placements place ON place.person_key = w.person_key
-       WHERE w.assignment_key = ANY ($2) AND w.opens_at <= $1
-         AND place.tenant_id = $3 AND ${holds('place')}
+      `SELECT place.org_unit_id AS "orgUnitId", state, count(*)::int
+       FROM (${STATES_THEN}) w JOIN placements place USING (person_key)
+       WHERE place.tenant_id = $3 AND ${holds('place')}
          AND ($4::text[] IS NULL OR place.org_unit_id = ANY ($4))
        GROUP BY 1, 2`,
       [scope.asOf, scope.assignmentKeys, scope.tenantId, scope.orgUnitIds],
@@ -85,7 +91,7 @@ export async function* readRows(
       `SELECT w.id, p.id AS "userId", p.name, p.email, p.org_unit_id AS "orgUnitId",
          w.occurrence_start AS "occurrenceStart", w.due_at AS "dueAt", w.grace_until AS "graceUntil",
          ${STATE_THEN} AS state, CASE WHEN w.credited_at <= $1 THEN w.completed_at END AS "completedAt"
-       FROM ${WINDOWS_THEN}, LATERAL (
+       FROM ${withPause(WINDOWS_THEN.join(' UNION ALL '))}, LATERAL (
          SELECT id, name, email, place.org_unit_id FROM people JOIN placements place ON person_key = key
          WHERE key = w.person_key AND ${holds('place')} LIMIT 1
        ) p
