@@ -25,6 +25,8 @@ services:
     environment:
       POSTGRES_USER: assay
       POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?}
+    # Parallel joins, as in an experiment's results, need more than a container's 64 MB.
+    shm_size: 1gb
     volumes: [postgres:/var/lib/postgresql]
 
   kafka:

@@ -21,7 +21,11 @@ spec:
               valueFrom: { secretKeyRef: { name: assay-secrets, key: POSTGRES_PASSWORD } }
           ports: [{ containerPort: 5432 }]
           readinessProbe: { tcpSocket: { port: 5432 } }
-          volumeMounts: [{ name: data, mountPath: /var/lib/postgresql }]
+          volumeMounts:
+            - { name: data, mountPath: /var/lib/postgresql }
+            - { name: shared-memory, mountPath: /dev/shm }
+      # Parallel joins, as in an experiment's results, need more than a container's 64 MB.
+      volumes: [{ name: shared-memory, emptyDir: { medium: Memory, sizeLimit: 1Gi } }]
   volumeClaimTemplates:
     - metadata: { name: data }
       spec:

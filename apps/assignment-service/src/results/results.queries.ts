@@ -16,9 +16,15 @@ export interface Cell {
   moments: Moments[];
 }
 
-/** A unit's value and weight, from the index of the metric's figure in its arrays. */
-function valueAndWeight({ kind }: Metric, index: string): [x: string, y: string] {
-  const [count, sum] = [`coalesce(counts[${index}], 0)`, `coalesce(sums[${index}], 0)`];
+/** `coalesce` makes PostgreSQL pick these out ahead of the join, which then holds no arrays. */
+function totalsOfFigure(number: number): string {
+  const index = `array_position(figures, $${number + 2})`;
+  return `, coalesce(counts[${index}], 0) AS count${number}, coalesce(sums[${index}], 0) AS sum${number}`;
+}
+
+/** A unit's value and weight. One that was assigned but sent no event has no totals. */
+function valueAndWeight({ kind }: Metric, number: number): [x: string, y: string] {
+  const [count, sum] = [`coalesce(count${number}, 0)`, `coalesce(sum${number}, 0)`];
   if (kind === 'mean') return [sum, count];
   return [{ conversion: `least(${count}, 1)`, count, sum }[kind], '1'];
 }
@@ -29,8 +35,9 @@ export function readCells(
   experimentKey: number,
   metrics: Metric[],
 ): Promise<Cell[]> {
+  const totals = metrics.map((_, number) => totalsOfFigure(number));
   const columns = metrics.flatMap((metric, number) => {
-    const [x, y] = valueAndWeight(metric, `array_position(figures, $${number + 2})`);
+    const [x, y] = valueAndWeight(metric, number);
     return [`, ${x}::float8 AS x${number}`, `, ${y}::float8 AS y${number}`];
   });
   const moments = metrics.map((_, number) => {
@@ -49,7 +56,7 @@ export function readCells(
          SELECT coalesce(a.variant_id, p.variant_id) AS variant_id, coalesce(a.period, p.period) AS period,
            least(a.assigned_at, p.first_event_at)::date AS date,
            (p.mixed OR a.variant_id <> p.variant_id) IS TRUE AS mixed, p.unknown_variant_id ${columns.join('')}
-         FROM (SELECT * FROM participants WHERE experiment_key = $1) p
+         FROM (SELECT * ${totals.join('')} FROM participants WHERE experiment_key = $1) p
          FULL JOIN (SELECT * FROM assignments WHERE experiment_key = $1) a USING (unit_id)
          WHERE p.pinned IS NOT TRUE AND unit_id NOT IN (SELECT unit_id FROM overrides WHERE experiment_key = $1)
        ) units
