@@ -15,6 +15,11 @@ export class AssignmentStore {
     ttl: 300_000,
     ttlResolution: 1000,
   });
+  /** One string for each variant's id, where each entry would otherwise keep a copy. */
+  private readonly variantIds = new LRUCache<string, string>({
+    max: 10_000,
+    memoMethod: (id) => id,
+  });
   private readonly batcher = new WriteBatcher({
     write: (claims: Claim[]) => this.settle(claims),
     concurrency: 1,
@@ -52,6 +57,7 @@ export class AssignmentStore {
   }
 
   private remember(rows: { experiment_key: number; unit_id: string; variant_id: string }[]): void {
-    for (const row of rows) this.known.set(keyOf(row.experiment_key, row.unit_id), row.variant_id);
+    for (const row of rows)
+      this.known.set(keyOf(row.experiment_key, row.unit_id), this.variantIds.memo(row.variant_id));
   }
 }
