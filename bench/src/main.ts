@@ -37,6 +37,11 @@ async function main(): Promise<void> {
   if (!Object.values(options).every((value) => value > 0))
     throw new Error('--seconds, --rounds and --scale take numbers above 0');
   console.log(`${cpus().length} × ${cpus()[0]?.model ?? 'unknown CPU'}, Node ${process.version}`);
+  // So that Ctrl-C leaves no gigabytes of data behind.
+  const interruption = new Promise((_, reject) =>
+    process.on('SIGINT', () => reject(new Error('Interrupted'))),
+  );
+  interruption.catch(() => undefined);
 
   for (const name of positionals.length > 0 ? positionals : Object.keys(BENCHMARKS)) {
     const benchmark = BENCHMARKS[name];
@@ -47,7 +52,7 @@ async function main(): Promise<void> {
     console.log(`\n${name}`);
     const rig = await Rig.start({ ...options, unleash: values.unleash });
     try {
-      await benchmark(rig);
+      await Promise.race([benchmark(rig), interruption]);
     } finally {
       await rig.stop();
     }
