@@ -37,16 +37,21 @@ async function* readRows(
   toSourceRow: (cells: string[], number: number, line?: string) => SourceRow,
 ): AsyncGenerator<SourceRow[]> {
   const rows: SourceRow[] = [];
-  let number = 0;
+  let records = 0;
+  const rowsSoFar = (): number => records + parser.info.empty_lines;
   const parser = parse({
     ...DIALECT,
     delimiter,
     max_record_size: MAX_ROW_SIZE,
     raw: keepsLines,
+    // For a row of another width the parser makes an error, even one that it will not throw.
+    skip_empty_lines: true,
     // Collected here because a stream that fails drops the good rows that it still holds.
     on_record: (parsed: string[] | { record: string[]; raw: string }) => {
       const [cells, line] = Array.isArray(parsed) ? [parsed] : [parsed.record, parsed.raw];
-      if (++number > headerRow && cells.some(isFilled)) rows.push(toSourceRow(cells, number, line));
+      records++;
+      const number = rowsSoFar();
+      if (number > headerRow && cells.some(isFilled)) rows.push(toSourceRow(cells, number, line));
       return null;
     },
   }).on('error', () => undefined);
@@ -54,16 +59,16 @@ async function* readRows(
   async function* feed(write: (done: (error?: unknown) => void) => void) {
     const error = (await new Promise(write)) as CsvError | undefined;
     yield rows.splice(0);
-    if (error?.code === 'CSV_MAX_RECORD_SIZE') throw rowTooLong(number + 1);
-    if (error) throw invalid(`Row ${number + 1} opens a quote that is never closed`);
+    if (error?.code === 'CSV_MAX_RECORD_SIZE') throw rowTooLong(rowsSoFar() + 1);
+    if (error) throw invalid(`Row ${rowsSoFar() + 1} opens a quote that is never closed`);
   }
   // The parser's own limit counts no delimiters, so a row of empty cells could grow without end.
   let unfinished = 0;
   for await (const chunk of text) {
-    const before = number;
+    const before = rowsSoFar();
     yield* feed((done) => parser.write(mend(chunk), done));
-    unfinished = number === before ? unfinished + chunk.length : 0;
-    if (unfinished > MAX_ROW_SIZE) throw rowTooLong(number + 1);
+    unfinished = rowsSoFar() === before ? unfinished + chunk.length : 0;
+    if (unfinished > MAX_ROW_SIZE) throw rowTooLong(rowsSoFar() + 1);
   }
   yield* feed((done) => parser.end(done));
 }

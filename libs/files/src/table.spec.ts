@@ -151,6 +151,11 @@ describe('reading a table', () => {
     );
   });
 
+  it('counts empty lines as rows, however many there are', async () => {
+    const { errors } = await read(`\nid,name\n1,a${'\n'.repeat(3_000_000)}2,b,c`);
+    expect(errors).toEqual([expect.stringMatching(/^Row 3000003 has 3 cells/)]);
+  });
+
   it('does not take a single row that holds a list for a wrapper', async () => {
     expect((await read('{"turns":[{"name":"x"}],"id":"1"}')).values).toEqual([['1', undefined]]);
   });
