@@ -1,9 +1,9 @@
-import { readTable, type Row } from '@assay/files';
+import type { Row } from '@assay/files';
 import { type Activity, notAfter, recordCompletions } from '../completions/completions.queries';
 import { usersById } from '../directory/people.queries';
 import type { Write } from '../writes/writes';
 import type { CompletionImportQuery, ImportResult } from './imports.dto';
-import { idIn, requiredIdIn, storeRows, valuesOf, warnOf, warnOfGuess } from './rows';
+import { idIn, requiredIdIn, openTable, storeRows, valuesOf, warnOf, warnOfGuess } from './rows';
 import type { FileBytes } from './upload';
 
 const KNOWN_COURSES = `SELECT id AS value FROM courses WHERE tenant_id = $1
@@ -44,7 +44,7 @@ export async function importCompletions(
     const known = await usersById(write.db, write.tenantId, userIds);
     for (const id of userIds) if (!known.has(id)) strangers.add(id);
   };
-  const table = await readTable(file, { columns, ...reading });
+  const table = await openTable(file, { columns, ...reading });
   const result = await storeRows(table, read, store);
   for (const known of await valuesOf(write, KNOWN_COURSES)) courses.delete(known);
   return {

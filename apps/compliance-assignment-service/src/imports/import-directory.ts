@@ -1,10 +1,9 @@
 import { hash } from 'node:crypto';
-import { readTable } from '@assay/files';
 import { blankUser, saveUsers, usersById } from '../directory/people.queries';
 import type { Write } from '../writes/writes';
 import { HR_COLUMNS, type HrRecord, type HrRow, readHrRow } from './hr-row';
 import type { DirectoryImportQuery, DirectoryImportResult } from './imports.dto';
-import { storeRows, valuesOf, warnOf, warnOfGuess } from './rows';
+import { openTable, storeRows, valuesOf, warnOf, warnOfGuess } from './rows';
 import type { FileBytes } from './upload';
 
 const BATCH = 1000;
@@ -68,7 +67,7 @@ export async function importDirectory(
   file: FileBytes,
   { dryRun = false, encoding, deactivateMissing }: DirectoryImportQuery,
 ): Promise<DirectoryImportResult> {
-  const table = await readTable(file, { columns: HR_COLUMNS, encoding });
+  const table = await openTable(file, { columns: HR_COLUMNS, encoding });
   const mapped: string[] = Object.values(table.mapping);
   const names = await attributeNames(
     write,

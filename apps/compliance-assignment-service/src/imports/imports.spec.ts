@@ -88,6 +88,11 @@ describe('an HR export', () => {
     expect(await users()).toEqual([]);
   });
 
+  it('is refused with more than half a million rows', async () => {
+    const { body } = await upload('/directory/import', `id\n${'a\n'.repeat(500_001)}`).expect(400);
+    expect(body.detail).toBe('The file has more than 500000 rows: split it');
+  });
+
   it('lists its faults in a dry run, which needs no key', async () => {
     const { body } = await admin()
       .post(`${API}/directory/import?dryRun=true`)

@@ -1,8 +1,9 @@
-import type { Row, Table } from '@assay/files';
+import { readTable, type Row, type Table, type TableOptions } from '@assay/files';
 import { invalid } from '@assay/problem-details';
 import { ID, isId } from '../api/fields';
 import type { Write } from '../writes/writes';
 import type { ImportResult } from './imports.dto';
+import type { FileBytes } from './upload';
 
 const MAX_ROWS = 500_000;
 const MAX_LISTED = 50;
@@ -23,6 +24,20 @@ export function idIn<K extends string>(row: Row<K>, key: K): string | undefined 
 export const requiredIdIn = <K extends string>(row: Row<K>, key: K): string =>
   idIn(row, key) ?? row.requiredText(key);
 
+/** Counts the rows first: reading them is quick, and storing half a million only to refuse is not. */
+export async function openTable<K extends string>(
+  file: FileBytes,
+  options: TableOptions<K>,
+): Promise<Table<K>> {
+  let rows = 0;
+  for await (const { values, errors } of (await readTable(file, options)).batches(() => null)) {
+    rows += values.length + errors.length;
+    if (rows > MAX_ROWS) throw invalid(`The file has more than ${MAX_ROWS} rows: split it`);
+  }
+  if (rows === 0) throw invalid('The file has no rows');
+  return readTable(file, options);
+}
+
 /** Stores the good rows in batches, and counts the bad. Whether any of it stays is settled later. */
 export async function storeRows<K extends string, T>(
   table: Table<K>,
@@ -32,12 +47,10 @@ export async function storeRows<K extends string, T>(
   const result = { rows: 0, rejected: 0, errors: [] as ImportResult['errors'] };
   for await (const { values, errors } of table.batches(read)) {
     result.rows += values.length + errors.length;
-    if (result.rows > MAX_ROWS) throw invalid(`The file has more than ${MAX_ROWS} rows: split it`);
     result.rejected += errors.length;
     result.errors.push(...errors.slice(0, MAX_LISTED - result.errors.length));
     await store(values);
   }
-  if (result.rows === 0) throw invalid('The file has no rows');
   return result;
 }
 

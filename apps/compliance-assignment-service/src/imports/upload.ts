@@ -8,6 +8,7 @@ import { Problem } from '@assay/problem-details';
 const UPLOAD_MINUTES = 5;
 const CHUNK_BYTES = 64 * 1024;
 
+/** It can be read more than once. */
 export type FileBytes = AsyncIterable<Buffer> | Iterable<Buffer>;
 
 /** Unlinked at once, so that an HR export does not outlive a crash. `undefined` on a read-only disk. */
@@ -59,7 +60,7 @@ export async function withUpload<T>(
   };
   try {
     const sha256 = await inTime(receive());
-    return await use(file ? readBack(file) : held, sha256);
+    return await use(file ? { [Symbol.asyncIterator]: () => readBack(file) } : held, sha256);
   } finally {
     await file?.close();
   }
