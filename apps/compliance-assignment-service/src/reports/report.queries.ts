@@ -64,6 +64,11 @@ export async function planForBulk(db: EntityManager): Promise<void> {
 export function countStates(db: EntityManager, scope: ReportScope): Promise<StateCount[]> {
   return db.transaction(async (manager) => {
     await planForBulk(manager);
+    // One helper at most. Each hashes all the people again, on a core that other tenants need.
+    await manager.query(
+      `SELECT set_config(name, least(current_setting(name)::int, 1)::text, true)
+       FROM (VALUES ('max_parallel_workers_per_gather')) setting (name)`,
+    );
     return manager.query(
       `SELECT place.org_unit_id AS "orgUnitId", state, count(*)::int
        FROM (${STATES_THEN}) w JOIN placements place USING (person_key)
