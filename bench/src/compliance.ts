@@ -1,10 +1,11 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { signToken } from '@assay/auth';
-import { median, peakMemoryMb } from './measure';
+import { median, peakMemoryMb, timed } from './measure';
 import type { Benchmark, Rig, Target } from './rig';
 
 const PEOPLE = 100_000;
+const ROWS_A_FILE = 250_000;
 const ACTIVATIONS = 3;
 const WEEKS_AHEAD = 6;
 
@@ -19,11 +20,7 @@ const RAW_INSERT = `
 
 const day = (ahead: number) => new Date(Date.now() + ahead * 86_400_000).toISOString().slice(0, 10);
 
-async function timed(work: () => Promise<unknown>): Promise<number> {
-  const start = performance.now();
-  await work();
-  return Math.round(performance.now() - start);
-}
+const wholeMs = async (work: () => Promise<unknown>) => Math.round((await timed(work))[1]);
 
 function client({ url }: Target, secret: string, tenantId: string) {
   const token = signToken(
@@ -59,12 +56,12 @@ async function beside(neighbour: Client, work: () => Promise<unknown>) {
     while (!done.signal.aborted) {
       const body = { name: String(waits.length) };
       waits.push(
-        await timed(async () => (await neighbour('PUT', '/directory/users/u', body)).text()),
+        await wholeMs(async () => (await neighbour('PUT', '/directory/users/u', body)).text()),
       );
       await sleep(50);
     }
   })();
-  const ms = await timed(work).finally(() => done.abort());
+  const ms = await wholeMs(work).finally(() => done.abort());
   await writing;
   return { ms, 'neighbour median ms': median(waits), 'neighbour worst ms': Math.max(...waits) };
 }
@@ -74,8 +71,18 @@ export const benchCompliance: Benchmark = async (rig) => {
   const service = await rig.service('compliance-assignment-service', { JWT_SECRET: secret });
   const [call, neighbour] = [client(service, secret, 'bench'), client(service, secret, 'small')];
   const people = Math.round(PEOPLE * rig.options.scale);
-  const csv = (header: string, count: number, line: (n: number) => string) =>
-    [header, ...Array.from({ length: count }, (_, n) => line(n))].join('\n');
+  const upload = async (
+    path: string,
+    header: string,
+    rows: number,
+    line: (n: number) => string,
+  ) => {
+    for (let start = 0; start < rows; start += ROWS_A_FILE) {
+      const length = Math.min(ROWS_A_FILE, rows - start);
+      const lines = Array.from({ length }, (_, offset) => line(start + offset));
+      await call('POST', path, [header, ...lines].join('\n'));
+    }
+  };
   const create = async (courseId: string, schedule: object = {}) => {
     const targets = [{ kind: 'dynamic_group', groupId: 'nurses' }];
     const body = { title: 'Bench', courseId, targets, startDate: day(0), dueOffset: 'P30D' };
@@ -97,31 +104,32 @@ export const benchCompliance: Benchmark = async (rig) => {
   };
   await job('idle', () => sleep(2000));
   await call('PUT', '/directory/groups/nurses', { rule: { role: 'nurse' } });
-  const staff = csv(
-    'id,name,email,managerId,orgUnitId,role',
-    people,
-    (n) => `u${n},Person ${n},u${n}@example.com,u${n >> 3},ward${n % 200},nurse`,
+  const person = (n: number) =>
+    `u${n},Person ${n},u${n}@example.com,u${n >> 3},ward${n % 200},nurse`;
+  await job(`import ${people} people`, () =>
+    upload('/directory/import', 'id,name,email,managerId,orgUnitId,role', people, person),
   );
-  await job(`import ${people} people`, () => call('POST', '/directory/import', staff));
 
   await rig.pool.query('CREATE TABLE raw_windows (LIKE compliance.windows INCLUDING ALL)');
   const rounds = [];
   for (let round = 0; round < ACTIVATIONS; round++) {
     const id = await create(`course${round}`);
-    const raw = await timed(() => rig.pool.query(RAW_INSERT, [round]));
-    const activation = await timed(() => activate(id));
+    const raw = await wholeMs(() => rig.pool.query(RAW_INSERT, [round]));
+    const activation = await wholeMs(() => activate(id));
     const ratio = Number((activation / raw).toFixed(2));
     rounds.push({
       'raw INSERT ms': raw,
       'activation ms': activation,
       ratio,
-      'then events ms': await timed(published),
+      'then events ms': await wholeMs(published),
     });
   }
   console.table(rounds);
 
-  const done = csv('userId,courseId,completedAt', people / 2, (n) => `u${n * 2},taken,${day(0)}`);
-  await job(`import ${people / 2} completions`, () => call('POST', '/completions/import', done));
+  const completion = (n: number) => `u${n * 2},taken,${day(0)}`;
+  await job(`import ${people / 2} completions`, () =>
+    upload('/completions/import', 'userId,courseId,completedAt', people / 2, completion),
+  );
   const taken = await create('taken');
   await job('activate, crediting those', () => activate(taken));
   await job('publish its events', published);
@@ -141,7 +149,7 @@ export const benchCompliance: Benchmark = async (rig) => {
       throw new Error(`Counted ${summary.totalWindows} of ${windows} windows`);
   };
   const reports = [];
-  for (let round = 0; round < rig.options.rounds; round++) reports.push(await timed(count));
+  for (let round = 0; round < rig.options.rounds; round++) reports.push(await wholeMs(count));
   console.log(
     `Report over ${windows} windows: median ${median(reports)} ms of ${reports.join(', ')}`,
   );

@@ -1,5 +1,5 @@
 import { Readable } from 'node:stream';
-import { median, peakMemoryMb } from './measure';
+import { median, peakMemoryMb, timed } from './measure';
 import type { Benchmark, Rig, Target } from './rig';
 
 const SERVICE = 'ground-truth-service';
@@ -21,17 +21,15 @@ function* csv(rows: number): Generator<Buffer> {
   }
 }
 
-async function timed<T>(work: () => Promise<T>): Promise<[T, number]> {
-  const started = performance.now();
-  return [await work(), performance.now() - started];
-}
-
 async function importRows(rig: Rig, { url }: Target, rows: number): Promise<number> {
   const response = await fetch(`${url}/v1/datasets/bench/import`, {
     method: 'POST',
     headers: rig.headers(),
     body: Readable.from(csv(rows)),
     duplex: 'half',
+    // Or fetch keeps the whole body, in case it has to send it again.
+    redirect: 'error',
+    window: null,
   });
   const report = (await response.json()) as { imported?: number };
   if (report.imported !== rows) throw new Error(`The import gave ${JSON.stringify(report)}`);

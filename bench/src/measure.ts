@@ -15,6 +15,12 @@ export const percentile = (values: number[], share: number): number =>
 
 export const median = (values: number[]): number => percentile(values, 0.5);
 
+/** The work's result, and how many milliseconds it took. */
+export async function timed<T>(work: () => Promise<T>): Promise<[T, number]> {
+  const started = performance.now();
+  return [await work(), performance.now() - started];
+}
+
 export interface Load {
   connections: number;
   /** A POST with the rig's headers, unless it says otherwise. */
