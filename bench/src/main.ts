@@ -19,6 +19,13 @@ const BENCHMARKS: Record<string, Benchmark> = {
   'ground-truth': benchGroundTruth,
 };
 
+const USAGE = `npm run bench -- [${Object.keys(BENCHMARKS).join(' ')}]
+
+  --seconds 2     how long each case runs in a round
+  --rounds 7      how many rounds the medians are of
+  --scale 1       multiplies the units, people or items
+  --unleash DIR   also measures the Unleash that is installed there`;
+
 async function main(): Promise<void> {
   const { values, positionals } = parseArgs({
     allowPositionals: true,
@@ -27,8 +34,10 @@ async function main(): Promise<void> {
       rounds: { type: 'string', default: '7' },
       scale: { type: 'string', default: '1' },
       unleash: { type: 'string' },
+      help: { type: 'boolean' },
     },
   });
+  if (values.help) return console.log(USAGE);
   const options = {
     seconds: Number(values.seconds),
     rounds: Number(values.rounds),

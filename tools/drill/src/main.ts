@@ -11,12 +11,18 @@ import { lastingProblems, recovery, redeliverEverything } from './settle';
 import { trainingWorkload } from './training-workload';
 import type { Workload } from './workload';
 
+const USAGE = `npm run drill -- [options]
+
+  --seed 1                decides the load, and the order and length of the faults
+  --rounds 3              how many times every fault happens
+  --break-deduplication   shows that the drill can fail`;
+
 const { values: options } = parseArgs({
   options: {
     seed: { type: 'string', default: '1' },
     rounds: { type: 'string', default: '3' },
-    // Shows that the drill can fail.
     'break-deduplication': { type: 'boolean', default: false },
+    help: { type: 'boolean' },
   },
 });
 
@@ -77,6 +83,7 @@ async function drill(cluster: Cluster): Promise<string[]> {
 }
 
 async function main(): Promise<void> {
+  if (options.help) return console.log(USAGE);
   const cluster = await Cluster.create();
   const problems = await drill(cluster).catch((error: unknown) => [messageOf(error)]);
   await cluster.stop({ keepFolder: problems.length > 0 });
