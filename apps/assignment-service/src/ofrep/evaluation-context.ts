@@ -1,6 +1,7 @@
 import { isJsonObject, type JsonObject } from '@assay/config-validation';
 import { MAX_UNIT_ID_LENGTH, UNIT_TYPES, type UnitType } from '@assay/events';
-import { isStorableText } from '@assay/platform';
+import { isStorableText, parseJson } from '@assay/platform';
+import { messageOf } from '@assay/problem-details';
 import type { EvaluationFailure } from './ofrep.dto';
 
 export interface EvaluationContext {
@@ -14,9 +15,9 @@ const invalid = (errorDetails: string) => ({ errorCode: 'INVALID_CONTEXT', error
 export function readEvaluationContext(text = '{}'): EvaluationContext | EvaluationFailure {
   let body: unknown;
   try {
-    body = JSON.parse(text);
-  } catch {
-    return { errorCode: 'PARSE_ERROR', errorDetails: 'The body is not valid JSON' };
+    body = parseJson(text);
+  } catch (error) {
+    return { errorCode: 'PARSE_ERROR', errorDetails: messageOf(error) };
   }
   const context = isJsonObject(body) ? (body.context ?? {}) : undefined;
   if (!isJsonObject(context)) return invalid('context must be an object');

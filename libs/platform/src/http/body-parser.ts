@@ -69,8 +69,9 @@ function collect(request: FastifyRequest, body: Readable, policy: BodyPolicy, do
   };
   body.on('error', (error) => settle(unreadable(error)));
   body.on('data', (chunk: Buffer) => {
+    if (settled) return;
     size += chunk.length;
-    if (size > ARRIVAL.fromBytes && !settled)
+    if (size > ARRIVAL.fromBytes)
       timer ??= setTimeout(
         () =>
           settle(new Problem(408, 'request_timeout', 'The request body did not arrive in time')),
@@ -96,14 +97,6 @@ function collect(request: FastifyRequest, body: Readable, policy: BodyPolicy, do
     }
     settle(null, value);
   });
-}
-
-/** Many clients read no answer until they have sent everything, so a refused file is drained. */
-export function discardUnread({ body, raw }: FastifyRequest): void {
-  if (!(body instanceof Readable)) return;
-  const drain = () => raw.unpipe().resume();
-  if (body.closed) drain();
-  else body.once('close', drain).destroy();
 }
 
 /** One parser for every content type, which follows the route's `BodyPolicy`. */

@@ -5,10 +5,11 @@ import { FastifyAdapter } from '@nestjs/platform-fastify';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { Logger } from '../logger';
 import type { Metrics } from '../metrics';
-import { discardUnread, installBodyParser } from './body-parser';
+import { installBodyParser } from './body-parser';
 import type { Gate } from './gate';
 import { type ProblemFilter, problemForStatus } from './problem.filter';
 import { traceFrom, traceHeaders, traceIdOf } from './trace';
+import { discardUnread } from './unread-body';
 
 function startTrace(request: FastifyRequest, reply: FastifyReply): void {
   request.trace = traceFrom(request.headers);

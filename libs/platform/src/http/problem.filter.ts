@@ -11,6 +11,7 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { isDatabaseOutage } from '../database/outage';
 import type { Logger } from '../logger';
 import { traceIdOf } from './trace';
+import { closeInStages } from './unread-body';
 
 /** The status of a refusal by Nest or Fastify: an unknown route, a malformed URL. */
 function frameworkStatus(error: unknown): number | undefined {
@@ -62,6 +63,7 @@ export class ProblemFilter implements ExceptionFilter {
       reply.raw.destroy();
       return;
     }
+    closeInStages(request);
     if (retryAfterSeconds !== undefined) reply.header('retry-after', retryAfterSeconds);
     const instance = request.url.replace(/\?.*/s, '');
     void reply

@@ -1,7 +1,22 @@
+import { connect } from 'node:net';
+import { text } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import { MIB } from '@assay/platform';
 import type { TestService } from '../test-service';
 import { create, expectProblem, operationsOf, type Subject } from './subject';
+
+/** As Python's and Java's clients do, reads nothing until it has written everything. */
+async function sendThenRead(url: string, head: string[], ...body: (string | Buffer)[]) {
+  const { hostname, port } = new URL(url);
+  const socket = connect(Number(port), hostname).pause();
+  const bytes = [`${head.join('\r\n')}\r\n\r\n`, ...body].map((part) => Buffer.from(part));
+  await new Promise((resolve, reject) =>
+    socket
+      .on('error', reject)
+      .write(Buffer.concat(bytes), (error) => (error ? reject(error) : resolve(undefined))),
+  );
+  return text(socket);
+}
 
 export function describeBadInput(service: TestService, subject: Subject): void {
   const admin = () => service.as('admin');
@@ -58,6 +73,29 @@ export function describeBadInput(service: TestService, subject: Subject): void {
         await sendBytes(gzipSync(Buffer.alloc(12 * MIB, ' '))).set('content-encoding', 'gzip'),
         413,
       );
+    });
+
+    it('that is refused while it still arrives has an answer that can be read', async () => {
+      // More than the sockets' buffers hold.
+      const body = gzipSync(Buffer.alloc(32 * MIB, ' '), { level: 0 });
+      const { method = 'post', path, headers = {} } = subject.create;
+      const head = [
+        `${method.toUpperCase()} ${path} HTTP/1.1`,
+        'host: assay',
+        `x-tenant-id: ${admin().identity?.tenantId ?? ''}`,
+        ...Object.entries(headers).map(([name, value]) => `${name}: ${value}`),
+      ];
+      const token = `authorization: Bearer ${admin().token}`;
+      const length = `content-length: ${body.length}`;
+      const inChunks = ['content-encoding: gzip', 'transfer-encoding: chunked'];
+      const chunks = [`${body.length.toString(16)}\r\n`, body, '\r\n0\r\n\r\n'];
+
+      const answers = [
+        await sendThenRead(service.url, [...head, token, length], body),
+        await sendThenRead(service.url, [...head, token, ...inChunks], ...chunks),
+        await sendThenRead(service.url, [...head, 'connection: close', length], body),
+      ];
+      expect(answers.map((answer) => answer.split(' ')[1])).toEqual(['413', '413', '401']);
     });
 
     it.each(['x', '%00', '%F0%9F%92%A5%27', 'y'.repeat(1500)])(

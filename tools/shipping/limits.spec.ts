@@ -1,0 +1,103 @@
+// Bodies beyond the documented limits, to every route that takes one, with the heap capped.
+import { randomUUID } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { ApiClient, createDatabase, spawnService, startTemporaryPostgres } from '@assay/testing';
+import { APPS, root } from './shipping.fixtures';
+
+const MIB = 2 ** 20;
+const HEAP_MIB = 192;
+/** That of the Deployments. Buffers count towards it, but not towards the heap. */
+const MEMORY_LIMIT = 512 * MIB;
+
+/** Some megabytes that inflate to 4 GiB. */
+const bomb = (start, fill) =>
+  Buffer.concat([gzipSync(start), ...Array(256).fill(gzipSync(Buffer.alloc(16 * MIB, fill)))]);
+
+const JSON_BODIES = {
+  'too long': `"${'x'.repeat(11 * MIB)}"`,
+  'too long once inflated': bomb('"', 'x'),
+  'too many objects': `{"events":[${'{},'.repeat(300_000)}{}]}`,
+  'too many values': `{"events":[${'0,'.repeat(4_000_000)}0]}`,
+};
+
+const HEADER = 'id,userId,courseId,completedAt,question';
+const FILES = {
+  'an endless header': bomb('', 'x'),
+  'an endless row': bomb(`${HEADER}\n`, 'x'),
+  'an endless quote': bomb(`${HEADER}\n"`, 'x\n'),
+  'endless cells': bomb(`${HEADER}\n`, 'x,'),
+  'an endless JSON row': bomb('[{"id":"', 'x'),
+  'endless nesting': bomb('[{"id":', '['),
+  'too many columns': `${HEADER}${',x'.repeat(500_000)}\n1,2,3,4,5\n`,
+};
+
+const MORE_FILES = {
+  'compliance-assignment-service': {
+    'too many rows': `${HEADER}\n${'a,a,c,2026-01-01,q\n'.repeat(500_001)}`,
+  },
+};
+
+function routesWithBodies(app) {
+  const files = { ...FILES, ...MORE_FILES[app] };
+  const { paths } = JSON.parse(readFileSync(join(root, 'apps', app, 'openapi.json'), 'utf8'));
+  return Object.entries(paths).flatMap(([path, operations]) =>
+    Object.entries(operations)
+      .filter(([, { requestBody }]) => requestBody)
+      .map(([method, { requestBody }]) => ({
+        method,
+        path,
+        bodies: 'application/octet-stream' in requestBody.content ? files : JSON_BODIES,
+      })),
+  );
+}
+
+let server;
+beforeAll(async () => (server = await startTemporaryPostgres()));
+afterAll(() => server.remove());
+
+describe.each(APPS.filter((app) => app.endsWith('-service')))('%s', (app) => {
+  let service, url;
+  beforeAll(async () => {
+    service = spawnService(app, {
+      DATABASE_URL: await createDatabase(server.postgres.url),
+      NODE_OPTIONS: `--max-old-space-size=${HEAP_MIB}`,
+    });
+    url = await service.listening;
+  });
+  afterAll(() => service.stop());
+
+  async function send(method, path, body) {
+    // A tenant for each request, so that no rate limit answers first.
+    const caller = { subject: 'tester', tenantId: randomUUID(), roles: ['admin'] };
+    const response = await fetch(url + path.replaceAll(/{\w+}/g, randomUUID()), {
+      method: method.toUpperCase(),
+      body,
+      headers: {
+        authorization: `Bearer ${new ApiClient(() => url, caller).token}`,
+        'x-tenant-id': caller.tenantId,
+        'idempotency-key': randomUUID(),
+        'content-type': 'application/json',
+        'content-encoding': Buffer.isBuffer(body) ? 'gzip' : 'identity',
+      },
+    });
+    return { status: String(response.status), text: await response.text() };
+  }
+
+  async function residentBytes() {
+    const metrics = await (await fetch(`${url}/metrics`)).text();
+    return Number(/^process_resident_memory_bytes\S* (\d+)/m.exec(metrics)[1]);
+  }
+
+  it.each(routesWithBodies(app))('$method $path refuses each', async ({ method, path, bodies }) => {
+    for (const [name, body] of Object.entries(bodies)) {
+      expect({ name, ...(await send(method, path, body)) }).toEqual({
+        name,
+        status: expect.stringMatching(/^(400|413)$/),
+        text: expect.stringMatching(/(exceeds( the limit of)?|more than|longer than) \d/),
+      });
+      expect(await residentBytes()).toBeLessThan(MEMORY_LIMIT);
+    }
+  });
+});
