@@ -1,2 +1,3 @@
 export * from './formats';
 export * from './problem';
+export * from './unread-body';

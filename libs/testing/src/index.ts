@@ -6,4 +6,5 @@ export { eventually } from './eventually';
 export { describeWithKafka, useKafka } from './kafka';
 export { ManualClock } from './manual-clock';
 export { builtApp, spawnService } from './processes';
+export { sendThenRead } from './send-then-read';
 export { TestService, useService } from './test-service';

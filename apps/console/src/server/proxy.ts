@@ -1,3 +1,5 @@
+import { PassThrough } from 'node:stream';
+import { closeInStages, discardUnread } from '@assay/problem-details';
 import proxy from '@fastify/http-proxy';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import { mountOf, type Service, SERVICES } from '../config';
@@ -6,11 +8,29 @@ import { sendProblem } from './send-problem';
 /** A large import answers only when its last row is stored. */
 const ANSWER_LIMIT_MS = 15 * 60_000;
 
+/** A service may refuse an upload that is still arriving, and the browser must get to read why. */
+function outlastRefusals(app: FastifyInstance): void {
+  // The proxy destroys the stream that it is given, after which the request could not be drained.
+  app.addHook('preParsing', (_request, _reply, payload, done) => {
+    const body = new PassThrough().on('error', () => undefined);
+    done(null, payload.on('error', (error) => body.destroy(error)).pipe(body));
+  });
+  app.addHook('onSend', (request, _reply, _payload, done) => {
+    closeInStages(request);
+    done();
+  });
+  app.addHook('onResponse', (request, _reply, done) => {
+    discardUnread(request);
+    done();
+  });
+}
+
 /** Streams requests to each service's base path, and to nothing else of it: `/metrics` is private. */
 export async function proxyServices(
   app: FastifyInstance,
   upstreams: Map<Service, URL>,
 ): Promise<void> {
+  outlastRefusals(app);
   for (const [service, upstream] of upstreams) {
     const { basePath, label } = SERVICES[service];
     await app.register(proxy, {

@@ -2,11 +2,12 @@ import { once } from 'node:events';
 import { createServer, request } from 'node:http';
 import { text } from 'node:stream/consumers';
 import { freePort } from '@assay/local-stack';
-import { spawnService } from '@assay/testing';
+import { sendThenRead, spawnService } from '@assay/testing';
 
 /** Answers with what it was sent. `/stream` echoes its body while that is still arriving. */
 const upstream = createServer(async (incoming, response) => {
   if (incoming.url.endsWith('/stream')) return incoming.pipe(response);
+  if (incoming.url.endsWith('/refuse')) return response.writeHead(413).end();
   const { method, url, headers } = incoming;
   response.setHeader('etag', '"7"');
   response.end(JSON.stringify({ method, url, headers, body: await text(incoming) }));
@@ -77,6 +78,28 @@ describe('the proxy', () => {
     const [response] = await once(upload, 'response');
     upload.end('x'.repeat(3_000_000));
     expect(await text(response)).toHaveLength(3_000_005);
+  });
+
+  it.each([
+    ['/services/ground-truth/v1/refuse', 413],
+    ['/services/ingestion/api/v1/events', 502],
+  ])('lets an upload to %s finish, to read its %i', async (path, status) => {
+    const body = Buffer.alloc(32 * 2 ** 20);
+    const head = [`POST ${path} HTTP/1.1`, 'host: console', 'content-type: text/csv'];
+    const ending = ['connection: close', `content-length: ${body.length}`];
+    expect(await sendThenRead(url, [...head, ...ending], body)).toBe(status);
+  });
+
+  it('does not pass on half an upload as a whole one', async () => {
+    const arriving = once(upstream, 'request');
+    const upload = request(`${url}/services/ground-truth/v1/stream`, {
+      method: 'POST',
+      headers: { 'content-type': 'text/csv' },
+    }).on('error', () => undefined);
+    upload.write('first');
+    const [incoming] = await arriving;
+    upload.destroy();
+    await expect(text(incoming)).rejects.toThrow('aborted');
   });
 
   it.each([

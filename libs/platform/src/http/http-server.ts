@@ -1,6 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import type { Socket } from 'node:net';
-import { type ErrorFormat, problemBody } from '@assay/problem-details';
+import { discardUnread, type ErrorFormat, problemBody } from '@assay/problem-details';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { Logger } from '../logger';
@@ -9,7 +9,6 @@ import { installBodyParser } from './body-parser';
 import type { Gate } from './gate';
 import { type ProblemFilter, problemForStatus } from './problem.filter';
 import { traceFrom, traceHeaders, traceIdOf } from './trace';
-import { discardUnread } from './unread-body';
 
 function startTrace(request: FastifyRequest, reply: FastifyReply): void {
   request.trace = traceFrom(request.headers);

@@ -1,5 +1,6 @@
 import { STATUS_CODES } from 'node:http';
 import {
+  closeInStages,
   type ErrorFormat,
   messageOf,
   Problem,
@@ -11,7 +12,6 @@ import type { FastifyReply, FastifyRequest } from 'fastify';
 import { isDatabaseOutage } from '../database/outage';
 import type { Logger } from '../logger';
 import { traceIdOf } from './trace';
-import { closeInStages } from './unread-body';
 
 /** The status of a refusal by Nest or Fastify: an unknown route, a malformed URL. */
 function frameworkStatus(error: unknown): number | undefined {

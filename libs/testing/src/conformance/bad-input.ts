@@ -1,22 +1,8 @@
-import { connect } from 'node:net';
-import { text } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
 import { MIB } from '@assay/platform';
+import { sendThenRead } from '../send-then-read';
 import type { TestService } from '../test-service';
 import { create, expectProblem, operationsOf, type Subject } from './subject';
-
-/** As Python's and Java's clients do, reads nothing until it has written everything. */
-async function sendThenRead(url: string, head: string[], ...body: (string | Buffer)[]) {
-  const { hostname, port } = new URL(url);
-  const socket = connect(Number(port), hostname).pause();
-  const bytes = [`${head.join('\r\n')}\r\n\r\n`, ...body].map((part) => Buffer.from(part));
-  await new Promise((resolve, reject) =>
-    socket
-      .on('error', reject)
-      .write(Buffer.concat(bytes), (error) => (error ? reject(error) : resolve(undefined))),
-  );
-  return text(socket);
-}
 
 export function describeBadInput(service: TestService, subject: Subject): void {
   const admin = () => service.as('admin');
@@ -90,12 +76,12 @@ export function describeBadInput(service: TestService, subject: Subject): void {
       const inChunks = ['content-encoding: gzip', 'transfer-encoding: chunked'];
       const chunks = [`${body.length.toString(16)}\r\n`, body, '\r\n0\r\n\r\n'];
 
-      const answers = [
+      const statuses = [
         await sendThenRead(service.url, [...head, token, length], body),
         await sendThenRead(service.url, [...head, token, ...inChunks], ...chunks),
         await sendThenRead(service.url, [...head, 'connection: close', length], body),
       ];
-      expect(answers.map((answer) => answer.split(' ')[1])).toEqual(['413', '413', '401']);
+      expect(statuses).toEqual([413, 413, 401]);
     });
 
     it.each(['x', '%00', '%F0%9F%92%A5%27', 'y'.repeat(1500)])(
