@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { compare, load, peakMemoryMb } from './measure';
-import { paced, poster, spread } from './paced';
+import { comparePaced, poster } from './paced';
 import type { Rig, Target } from './rig';
 import { FRONTEND, startUnleash } from './unleash';
 
@@ -56,13 +56,13 @@ export async function benchAssignments(rig: Rig): Promise<void> {
     'first assignments': run(service, randomUUID),
   });
 
-  const post = poster(rig, service.url + PATH);
-  const halfNew = (index: number) => post(request(index % 2 ? returning() : randomUUID()));
-  await paced(1000, 2, halfNew);
-  console.table({
-    '1,000 a second, half of them first': spread(
-      await paced(1000, rig.options.seconds * rig.options.rounds, halfNew),
-    ),
+  const halfNew = (target: Target) => {
+    const post = poster(rig, target.url + PATH);
+    return (index: number) => post(request(index % 2 ? returning() : randomUUID()));
+  };
+  await comparePaced(rig, 1000, {
+    'bare route, 1,000 a second': halfNew(bare),
+    'assignments, half of them first': halfNew(service),
   });
   console.log(`Peak memory: ${peakMemoryMb(service)} MB (bare route: ${peakMemoryMb(bare)} MB)`);
 

@@ -1,6 +1,6 @@
 import { Agent, request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { percentile } from './measure';
+import { median, percentile } from './measure';
 import type { Rig } from './rig';
 
 /** Posts JSON over kept connections. `fetch` would cost the machine more than the service does. */
@@ -45,3 +45,29 @@ export const spread = (times: number[]): Record<string, number> => ({
   'median ms': Number(percentile(times, 0.5).toFixed(1)),
   'p99 ms': Number(percentile(times, 0.99).toFixed(1)),
 });
+
+/** The cases take turns at one pace. The first shows how much of a stall is the machine's own. */
+export async function comparePaced(
+  rig: Rig,
+  perSecond: number,
+  cases: Record<string, (index: number) => Promise<unknown>>,
+): Promise<void> {
+  const runs = Object.entries(cases).map(([name, work]) => ({
+    name,
+    work,
+    rounds: [] as number[][],
+  }));
+  for (let round = 0; round <= rig.options.rounds; round++)
+    for (const { work, rounds } of runs) {
+      const times = await paced(perSecond, rig.options.seconds, work);
+      if (round > 0) rounds.push(times);
+    }
+  const rows = runs.map(({ name, rounds }) => {
+    const usual = median(rounds.map((times) => percentile(times, 0.99)));
+    return [
+      name,
+      { ...spread(rounds.flat()), 'p99 ms of the median round': Number(usual.toFixed(1)) },
+    ];
+  });
+  console.table(Object.fromEntries(rows));
+}
