@@ -23,7 +23,7 @@ async function serve(service: ServiceDefinition): Promise<void> {
   // A launcher holds an IPC channel open, so that its services end even when it is killed.
   process.once('disconnect', () => process.kill(process.pid, 'SIGTERM'));
   // On a large machine V8 lets garbage pile up to four times the live heap before it collects.
-  setFlagsFromString('--heap-growing-percent=25');
+  setFlagsFromString('--heap-growing-percent=50');
   const options = fromEnvironment(service);
   const running = await startService(service, options);
   collectDefaultMetrics({ register: running.app.get(Metrics).registry });
