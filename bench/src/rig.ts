@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { signToken } from '@assay/auth';
 import {
   freePort,
@@ -125,7 +126,13 @@ export class Rig {
   /** How long it takes for an SQL condition to hold. */
   async secondsUntil(condition: string): Promise<number> {
     const started = performance.now();
-    const holds = async () => (await this.pool.query(`SELECT WHERE ${condition}`)).rowCount === 1;
+    const holds = async () => {
+      const asked = performance.now();
+      if ((await this.pool.query(`SELECT WHERE ${condition}`)).rowCount === 1) return true;
+      // Asking about a large table is dear, and would slow down the work that is being timed.
+      await sleep((performance.now() - asked) * 10);
+      return false;
+    };
     if (!(await waitUntil(holds, 600_000))) throw new Error(`Gave up waiting for ${condition}`);
     return (performance.now() - started) / 1000;
   }
