@@ -37,7 +37,10 @@ async function main(): Promise<void> {
       help: { type: 'boolean' },
     },
   });
-  if (values.help) return console.log(USAGE);
+  if (values.help) {
+    console.log(USAGE);
+    return;
+  }
   const options = {
     seconds: Number(values.seconds),
     rounds: Number(values.rounds),

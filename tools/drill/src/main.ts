@@ -83,7 +83,10 @@ async function drill(cluster: Cluster): Promise<string[]> {
 }
 
 async function main(): Promise<void> {
-  if (options.help) return console.log(USAGE);
+  if (options.help) {
+    console.log(USAGE);
+    return;
+  }
   const cluster = await Cluster.create();
   const problems = await drill(cluster).catch((error: unknown) => [messageOf(error)]);
   await cluster.stop({ keepFolder: problems.length > 0 });
