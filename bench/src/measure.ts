@@ -54,22 +54,36 @@ async function measure(rig: Rig, run: () => Promise<Sample>): Promise<Figures> {
   return { 'per second': count / seconds, 'p99 ms': p99Ms, ...Object.fromEntries(cpu) };
 }
 
-/** Runs the cases in turn, round after round, and prints their medians against the first case. */
+/** Runs the cases in turn, round after round. Gives each one's results, less a round to warm up. */
+export async function takeTurns<Case, Result>(
+  rig: Rig,
+  cases: Record<string, Case>,
+  run: (turn: Case) => Promise<Result>,
+): Promise<{ name: string; rounds: Result[] }[]> {
+  const runs = Object.entries(cases).map(([name, turn]) => ({
+    name,
+    turn,
+    rounds: [] as Result[],
+  }));
+  for (let round = 0; round <= rig.options.rounds; round++)
+    for (const { turn, rounds } of runs) rounds.push(await run(turn));
+  return runs.map(({ name, rounds }) => ({ name, rounds: rounds.slice(1) }));
+}
+
+const rateOf = (figures?: Figures) => figures?.['per second'] ?? NaN;
+
+/** Prints the cases' medians against the first case. */
 export async function compare(
   rig: Rig,
   cases: Record<string, () => Promise<Sample>>,
 ): Promise<void> {
-  const runs = Object.entries(cases).map(([name, run]) => ({ name, run, rounds: [] as Figures[] }));
-  for (let round = 0; round <= rig.options.rounds; round++) {
-    let baseline: number | undefined;
-    for (const { run, rounds } of runs) {
-      const figures = await measure(rig, run);
-      const rate = figures['per second'] ?? NaN;
-      // Round 0 warms up. The ratio is taken within a round, so that a slow minute cancels out.
-      if (round > 0) rounds.push({ ratio: rate / (baseline ??= rate), ...figures });
-    }
-  }
-  const rows = runs.map(({ name, rounds }) => {
+  const runs = await takeTurns(rig, cases, (run) => measure(rig, run));
+  const rows = runs.map(({ name, rounds: measured }) => {
+    // The ratio is taken within a round, so that a slow minute cancels out.
+    const rounds = measured.map((figures, round): Figures => ({
+      ratio: rateOf(figures) / rateOf(runs[0]?.rounds[round]),
+      ...figures,
+    }));
     const medians = Object.keys(rounds[0] ?? {}).map((figure) => {
       const value = median(rounds.map((figures) => figures[figure] ?? NaN));
       return [figure, Number(value.toFixed(figure === 'ratio' ? 2 : 0))] as const;

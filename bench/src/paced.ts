@@ -1,6 +1,6 @@
 import { Agent, request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { median, percentile } from './measure';
+import { median, percentile, takeTurns } from './measure';
 import type { Rig } from './rig';
 
 /** Posts JSON over kept connections. `fetch` would cost the machine more than the service does. */
@@ -52,16 +52,7 @@ export async function comparePaced(
   perSecond: number,
   cases: Record<string, (index: number) => Promise<unknown>>,
 ): Promise<void> {
-  const runs = Object.entries(cases).map(([name, work]) => ({
-    name,
-    work,
-    rounds: [] as number[][],
-  }));
-  for (let round = 0; round <= rig.options.rounds; round++)
-    for (const { work, rounds } of runs) {
-      const times = await paced(perSecond, rig.options.seconds, work);
-      if (round > 0) rounds.push(times);
-    }
+  const runs = await takeTurns(rig, cases, (work) => paced(perSecond, rig.options.seconds, work));
   const rows = runs.map(({ name, rounds }) => {
     const usual = median(rounds.map((times) => percentile(times, 0.99)));
     return [
