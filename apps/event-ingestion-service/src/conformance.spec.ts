@@ -1,5 +1,5 @@
 import { describeConformance } from '@assay/testing';
-import { event } from './intake/intake.fixtures';
+import { event, logEvent } from './intake/intake.fixtures';
 import { ingestionService } from './service';
 
 describeConformance({
@@ -9,4 +9,24 @@ describeConformance({
     body: event({ event_id: '990e8400-e29b-41d4-a716-446655440004' }),
   },
   list: '/api/v1/events',
+  auditTables: ['erasures'],
+  writes: {
+    'POST /api/v1/events': () => ({ path: '/api/v1/events', body: event() }),
+    'POST /api/v1/events/batch': () => ({
+      path: '/api/v1/events/batch',
+      body: { events: [event()] },
+    }),
+    'POST /v1/batch': () => ({
+      path: '/v1/batch',
+      body: { batch: [{ event: 'Seen', userId: 'u' }] },
+    }),
+    'POST /api/v1/events/republish': async (service) => {
+      await logEvent(service, event()).expect(200);
+      return { path: '/api/v1/events/republish' };
+    },
+    'DELETE /api/v1/units/{unit_type}/{unit_id}': async (service) => {
+      await logEvent(service, event()).expect(200);
+      return { path: '/api/v1/units/user/u' };
+    },
+  },
 });

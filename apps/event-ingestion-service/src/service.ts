@@ -1,7 +1,9 @@
-import { busMigrations } from '@assay/events';
+import { busEntities, busMigrations } from '@assay/events';
 import type { ServiceDefinition } from '@assay/platform';
 import { flatErrors } from '@assay/problem-details';
 import { AppModule } from './app.module';
+import { ErasureRecord } from './erasure/erasure.entity';
+import { EventEntity } from './intake/event.entity';
 import { Events1766000002000 } from './migrations/1766000002000-events';
 import { IngestionSettings } from './settings';
 
@@ -15,7 +17,7 @@ export const ingestionService: ServiceDefinition = {
   errors: flatErrors,
   database: {
     schema: 'ingestion',
-    entities: [],
+    entities: [...busEntities, ErasureRecord, EventEntity],
     migrations: [...busMigrations, Events1766000002000],
   },
 };

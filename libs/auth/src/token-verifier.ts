@@ -19,34 +19,47 @@ type Middleware = (request: object, response: object, next: (error: unknown) => 
 /** Bounds how long a token outlives the withdrawal of its key. */
 const REMEMBER_MS = 5 * 60_000;
 /** An issuer's clock may run ahead of ours. Expiry gets no such allowance. */
-const NOT_BEFORE_LEEWAY_MS = 30_000;
+const NOT_BEFORE_LEEWAY_SECONDS = 30;
 
-/** Verifies `Authorization` headers with passport-jwt, and remembers the good ones. */
+interface Verified {
+  identity: Identity;
+  /** In milliseconds since the epoch. */
+  until: number;
+}
+
+/** All the checks of a token, as they stand at `now`: passport-jwt takes the time as an option. */
+function strategyAt(now: number, options: VerifierOptions, keys: SigningKeys): Strategy {
+  // jsonwebtoken has one tolerance for both ends. Half of it, from a clock that is as far ahead,
+  // allows all of it before `nbf` and none after `exp`.
+  const clockTolerance = NOT_BEFORE_LEEWAY_SECONDS / 2;
+  return new Strategy(
+    {
+      jwtFromRequest: ExtractJwt.fromAuthHeaderAsBearerToken(),
+      secretOrKeyProvider: (_request, token: string, done) => {
+        // The typings predate jsonwebtoken's support for key objects.
+        keys.keyFor(token).then((key) => done(null, key as unknown as Buffer), done);
+      },
+      algorithms: ['HS256', 'RS256', 'ES256'],
+      issuer: options.issuer,
+      audience: options.audience,
+      jsonWebTokenOptions: { clockTolerance, clockTimestamp: now / 1000 + clockTolerance },
+    },
+    (claims: Claims, done: VerifiedCallback) => {
+      const identity = identityOf(claims, options.claims);
+      if (typeof claims.exp !== 'number') done(null, false, 'the token has no expiry');
+      else if (!identity) done(null, false, 'the token has no usable subject or tenant');
+      else done(null, { identity, until: Math.min(claims.exp * 1000, now + REMEMBER_MS) });
+    },
+  );
+}
+
+/** A cache of good `Authorization` headers, in front of the passport-jwt strategy. */
 export class TokenVerifier {
-  private readonly verified = new LRUCache<string, { identity: Identity; until: number }>({
-    max: 2000,
-  });
-  private readonly passport = new passport.Passport();
+  private readonly verified = new LRUCache<string, Verified>({ max: 2000 });
+  private readonly keys: SigningKeys;
 
   constructor(private readonly options: VerifierOptions) {
-    const keys = new SigningKeys(options);
-    const strategy = new Strategy(
-      {
-        jwtFromRequest: ExtractJwt.fromAuthHeaderAsBearerToken(),
-        secretOrKeyProvider: (_request, token: string, done) => {
-          // The typings predate jsonwebtoken's support for key objects.
-          keys.keyFor(token).then((key) => done(null, key as unknown as Buffer), done);
-        },
-        algorithms: ['HS256', 'RS256', 'ES256'],
-        issuer: options.issuer,
-        audience: options.audience,
-        // `verify` checks both times, against the clock that it is given.
-        ignoreExpiration: true,
-        jsonWebTokenOptions: { ignoreNotBefore: true },
-      },
-      (claims: Claims, done: VerifiedCallback) => done(null, claims),
-    );
-    this.passport.use(strategy);
+    this.keys = new SigningKeys(options);
   }
 
   /** The identity behind a header that `verify` has accepted and that has not expired since. */
@@ -55,31 +68,21 @@ export class TokenVerifier {
     return known && now < known.until ? known.identity : undefined;
   }
 
-  async verify(authorization: string, now: number): Promise<Identity> {
-    const claims = await this.signedClaims(authorization);
-    const { exp, nbf } = claims;
-    if (typeof exp !== 'number') throw unauthorized('the token has no expiry');
-    if (exp * 1000 <= now) throw unauthorized('the token has expired');
-    if (typeof nbf === 'number' && nbf * 1000 > now + NOT_BEFORE_LEEWAY_MS)
-      throw unauthorized('the token is not valid yet');
-    const identity = identityOf(claims, this.options.claims);
-    if (!identity) throw unauthorized('the token has no usable subject or tenant');
-    this.verified.set(authorization, { identity, until: Math.min(exp * 1000, now + REMEMBER_MS) });
-    return identity;
-  }
-
-  private signedClaims(authorization: string): Promise<Claims> {
+  verify(authorization: string, now: number): Promise<Identity> {
     return new Promise((resolve, reject) => {
       const refuse = (reason: unknown) =>
         reject(reason instanceof Problem ? reason : unauthorized(reason));
-      const settle = (error: unknown, claims: Claims | false, reason: unknown) => {
-        if (claims) resolve(claims);
-        else refuse(error ?? reason);
-      };
-      const authenticate = this.passport.authenticate(
-        'jwt',
+      const authenticate = passport.authenticate(
+        strategyAt(now, this.options, this.keys),
         { session: false },
-        settle,
+        (error: unknown, verified: Verified | false | undefined, reason: unknown) => {
+          if (!verified) {
+            refuse(error ?? reason);
+            return;
+          }
+          this.verified.set(authorization, verified);
+          resolve(verified.identity);
+        },
       ) as Middleware;
       authenticate({ headers: { authorization } }, {}, refuse);
     });

@@ -6,6 +6,7 @@ import {
   policyVersionErrors,
   promptConfigErrors,
 } from './sections';
+import { findUnstorable } from './storable';
 import {
   EXECUTION_STRATEGIES,
   MAX_CONFIG_DEPTH,
@@ -28,13 +29,20 @@ export function validateVariantConfig(config: unknown): ValidationResult {
     if (!isJsonObject(config)) return refuse(`Config must be an object, got ${jsonTypeOf(config)}`);
     if (nestsDeeperThan(config, MAX_CONFIG_DEPTH))
       return refuse(`Config must not be nested more than ${MAX_CONFIG_DEPTH} levels deep`);
-    if (has(config, 'execution_strategy')) return validateUnified(config);
-    if (has(config, 'policy_version_id')) return validateLegacy(config);
-    return refuse("Config must have 'execution_strategy' or 'policy_version_id'");
+    const result = validateEitherFormat(config);
+    // What an experiment could not store must not pass here either.
+    const unstorable = result.is_valid && findUnstorable(config);
+    return unstorable ? refuse(`'${unstorable.field}' ${unstorable.error}`) : result;
   } catch {
     // Only a getter or a proxy can throw here.
     return refuse('Config must be plain JSON data');
   }
+}
+
+function validateEitherFormat(config: JsonObject): ValidationResult {
+  if (has(config, 'execution_strategy')) return validateUnified(config);
+  if (has(config, 'policy_version_id')) return validateLegacy(config);
+  return refuse("Config must have 'execution_strategy' or 'policy_version_id'");
 }
 
 function validateUnified(config: JsonObject): ValidationResult {

@@ -2,17 +2,20 @@ import type { Role } from '@assay/auth';
 import { type DynamicModule, Module, type Provider } from '@nestjs/common';
 import { BusSettings } from './bus-settings';
 import { Consumers } from './consumers/consumers';
+import { DeferredMessage } from './consumers/deferred-message.entity';
+import { DeadLetterEntity } from './dead-letters/dead-letter.entity';
 import { deadLettersController } from './dead-letters/dead-letters.controller';
 import { DeadLetters } from './dead-letters/dead-letters.service';
 import { Bus1766000000002 } from './migrations/1766000000002-bus';
-import { Outbox } from './outbox/outbox';
+import { DeferredMessages1797800000002 } from './migrations/1797800000002-deferred-messages';
 import { Relay } from './outbox/relay';
 import { KafkaTransport } from './transports/kafka-transport';
 import { PostgresTransport } from './transports/postgres-transport';
 import { Transport } from './transports/transport';
 
-/** For the migration list of each service that imports `BusModule`. */
-export const busMigrations = [Bus1766000000002];
+/** For the `database` of each service that imports `BusModule`. */
+export const busMigrations = [Bus1766000000002, DeferredMessages1797800000002];
+export const busEntities = [DeadLetterEntity, DeferredMessage];
 
 const chosenTransport: Provider = {
   provide: Transport,
@@ -21,23 +24,17 @@ const chosenTransport: Provider = {
     settings.KAFKA_BROKERS ? kafka : postgres,
 };
 
-@Module({})
-export class BusModule {
-  /** Provides `Outbox`, `Consumers` and `DeadLetters`, and serves the dead letters under `basePath`. */
-  static under(basePath: string, deadLetterReaders: Role[]): DynamicModule {
-    return {
-      module: BusModule,
-      controllers: [deadLettersController(basePath, deadLetterReaders)],
-      providers: [
-        Consumers,
-        DeadLetters,
-        KafkaTransport,
-        Outbox,
-        PostgresTransport,
-        Relay,
-        chosenTransport,
-      ],
-      exports: [Consumers, DeadLetters, Outbox],
-    };
+/** Relays the outbox, and lets a feature consume. */
+@Module({
+  providers: [Consumers, DeadLetters, KafkaTransport, PostgresTransport, Relay, chosenTransport],
+  exports: [Consumers, DeadLetters],
+})
+export class BusModule {}
+
+@Module({ imports: [BusModule] })
+export class DeadLettersModule {
+  /** Serves the service's dead letters under `basePath`. */
+  static under(basePath: string, readers: Role[]): DynamicModule {
+    return { module: DeadLettersModule, controllers: [deadLettersController(basePath, readers)] };
   }
 }

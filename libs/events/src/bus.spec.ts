@@ -2,7 +2,7 @@
 import { execSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { MIB } from '@assay/platform';
+import { Database, MIB, Outbox } from '@assay/platform';
 import { flatErrors, unavailable } from '@assay/problem-details';
 import {
   createDatabase,
@@ -12,8 +12,16 @@ import {
   useKafka,
 } from '@assay/testing';
 import { Module } from '@nestjs/common';
-import { DataSource } from 'typeorm';
-import { busMigrations, BusModule, BusSettings, Consumers, Outbox } from '.';
+import { Kafka, logLevel } from 'kafkajs';
+import {
+  busEntities,
+  busMigrations,
+  BusModule,
+  BusSettings,
+  Consumers,
+  DeadLettersModule,
+  UNIT_ERASED,
+} from '.';
 import { Transport } from './transports/transport';
 
 class Notes1766000009000 {
@@ -30,11 +38,15 @@ async function setUp(baseEnv) {
   const rig = { topic, fault: () => undefined };
 
   rig.start = async ({ consumer = 'first', env = baseEnv } = {}) => {
-    @Module({ imports: [BusModule.under('/v1', [])] })
+    @Module({ imports: [BusModule, DeadLettersModule.under('/v1', [])] })
     class NotesModule {
       constructor(consumers: Consumers) {
         const handle = async (manager, messages) => {
           const notes = messages.map(({ value }) => JSON.parse(value));
+          await manager.query(
+            'SELECT pg_advisory_xact_lock(hashtext(id)) FROM unnest($1::text[]) id',
+            [messages.map(({ tenantId }) => tenantId).sort()],
+          );
           await manager.query(
             'INSERT INTO notes (consumer, note) SELECT $1, jsonb_array_elements($2)',
             [consumer, JSON.stringify(notes)],
@@ -47,7 +59,7 @@ async function setUp(baseEnv) {
     }
     const database = {
       schema: 'notes',
-      entities: [],
+      entities: busEntities,
       migrations: [...busMigrations, Notes1766000009000],
     };
     const definition = {
@@ -75,7 +87,7 @@ async function setUp(baseEnv) {
     data: JSON.stringify(note),
   });
   rig.publish = (envelopes, beforeCommit = () => undefined, { app } = rig.service) =>
-    app.get(DataSource).transaction(async (manager) => {
+    app.get(Database).transaction('test', async (manager) => {
       await app.get(Outbox).add(manager, { topic, envelopes });
       await beforeCommit();
     });
@@ -151,6 +163,24 @@ function describeTransport(env) {
     rig.fault = () => undefined;
     await rig.admin().post(`/v1/dead-letters/${data[0].id}/replay`).expect(200);
     expect(await rig.notes()).toEqual(['a', 'b', 'c', 'poison']);
+  });
+
+  it("goes on with the others while one tenant's lock is held, and keeps that tenant's order", async () => {
+    const rig = await setUp(env());
+    await rig.start();
+    const theirs = (note) => ({ ...rig.envelope(note), tenantId: 'theirs' });
+    const lock = await rig.service.hold("SELECT pg_advisory_xact_lock(hashtext('ours'))");
+    await rig.publish([rig.envelope('ours 1'), theirs('theirs 1'), rig.envelope('ours 2')]);
+    await rig.expectNotes(['theirs 1']);
+    await rig.publish([rig.envelope('ours 3'), theirs('theirs 2')]);
+    await rig.expectNotes(['theirs 1', 'theirs 2']);
+    await rig.expectMetric(/^assay_consumer_lag\{.*\} 3$/m);
+
+    await rig.service.restart();
+    await lock.release();
+    await rig.send('ours 4');
+    await rig.expectNotes(['theirs 1', 'theirs 2', 'ours 1', 'ours 2', 'ours 3', 'ours 4']);
+    expect(await rig.service.sql('SELECT FROM dead_letters')).toEqual([]);
   });
 
   it('retries through an outage, showing its lag, and sets nothing aside', async () => {
@@ -248,6 +278,65 @@ describeWithKafka('on Kafka, the bus', () => {
     },
   });
   describeTransport(() => ({ KAFKA_BROKERS: kafka().brokers }));
+
+  async function limitMessages(topic, bytes, create = false) {
+    const admin = new Kafka({ brokers: [kafka().brokers], logLevel: logLevel.NOTHING }).admin();
+    const configEntries = [{ name: 'max.message.bytes', value: String(bytes) }];
+    await (create
+      ? admin.createTopics({ topics: [{ topic, configEntries }], waitForLeaders: false })
+      : admin.alterConfigs({ resources: [{ type: 2, name: topic, configEntries }] }));
+    await admin.disconnect();
+  }
+
+  it('sets aside a message that the broker refuses, sends the others, and can replay it', async () => {
+    const rig = await setUp({ KAFKA_BROKERS: kafka().brokers });
+    await limitMessages(rig.topic, 5000, true);
+    await rig.start();
+    const large = 'x'.repeat(6000);
+    await rig.send('a', large, 'b');
+    await rig.send('c');
+    await rig.expectNotes(['a', 'b', 'c']);
+    await rig.expectMetric(/^assay_outbox_refused_total\{.*\} 1$/m);
+    await rig.expectMetric(/^assay_dead_letters\{consumer="outbox"\} 1$/m);
+    const { data } = (await rig.admin().get('/v1/dead-letters')).body;
+    expect(data).toMatchObject([
+      { reason: expect.stringContaining('MESSAGE_TOO_LARGE'), body: JSON.stringify(large) },
+    ]);
+
+    await limitMessages(rig.topic, 50_000);
+    // The broker hears of its new limit a moment later, and until then refuses the message again.
+    await eventually(async () => {
+      await rig.admin().post(`/v1/dead-letters/${data[0].id}/replay`);
+      expect(await rig.notes()).toEqual(['a', 'b', 'c', large]);
+    });
+  });
+
+  it('keeps no refused message of a unit whose erasure follows it', async () => {
+    const rig = await setUp({ KAFKA_BROKERS: kafka().brokers });
+    await limitMessages(rig.topic, 5000, true);
+    await rig.start();
+    const erasure = () => ({ ...rig.envelope('erased'), type: UNIT_ERASED });
+    await rig.send('x'.repeat(6000));
+    await rig.expectMetric(/^assay_dead_letters\{consumer="outbox"\} 1$/m);
+    await rig.publish([rig.envelope('y'.repeat(6000)), erasure()]);
+    await rig.expectNotes(['erased']);
+    await rig.expectMetric(/^assay_outbox_depth 0$/m);
+    expect(await rig.service.sql('SELECT FROM dead_letters')).toEqual([]);
+  });
+
+  it('keeps the messages of a topic that it cannot write, and goes on with the other topics', async () => {
+    const rig = await setUp({ KAFKA_BROKERS: kafka().brokers });
+    const { app } = await rig.start();
+    await app
+      .get(Database)
+      .transaction('test', (db) =>
+        app.get(Outbox).add(db, { topic: 'no such name!', envelopes: [rig.envelope('stuck')] }),
+      );
+    await rig.send('a');
+    await rig.expectNotes(['a']);
+    await rig.expectMetric(/^assay_job_failures_total\{task="relay-outbox"\} [1-9]/m);
+    await rig.expectMetric(/^assay_outbox_depth 1$/m);
+  });
 
   it('goes over TLS with SASL, and says why when the password or the certificate is wrong', async () => {
     const rig = await setUp(secured);

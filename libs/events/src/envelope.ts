@@ -1,4 +1,4 @@
-import { type Trace, traceHeaders } from '@assay/platform';
+import { type Envelope, type Trace, traceHeaders } from '@assay/platform';
 import type { Message } from './transports/transport';
 
 export const TOPICS = {
@@ -7,28 +7,6 @@ export const TOPICS = {
   compliance: 'assay.compliance.v1',
   groundTruth: 'assay.ground-truth.v1',
 } as const;
-
-/** Something that happened, as a service announces it. */
-export interface Envelope {
-  /** Consumers act once on each id of a tenant and a source. */
-  id: string;
-  type: string;
-  tenantId: string;
-  /** Envelopes of one tenant and key are consumed in the order of their commits. */
-  key: string;
-  subject?: string;
-  /** RFC 3339. */
-  time: string;
-  /** JSON text on one line. */
-  data: string;
-}
-
-export interface Publication {
-  topic: string;
-  envelopes: Envelope[];
-  /** Of the request that caused them, if one did. */
-  trace?: Trace;
-}
 
 /** The binary mode of the CloudEvents Kafka binding: attributes in headers, data as the value. */
 export function toMessage(
@@ -51,4 +29,16 @@ export function toMessage(
     headers: trace ? Object.assign(headers, traceHeaders(trace)) : headers,
     value: data,
   };
+}
+
+/** The reverse of `toMessage`, for a message that has been kept. */
+export function toEnvelope({ key, headers, value }: Message): Envelope {
+  const {
+    ce_id: id = '',
+    ce_type: type = '',
+    ce_time: time = '',
+    tenant_id: tenantId = '',
+  } = headers;
+  const subject = headers.ce_subject;
+  return { id, type, tenantId, key: key.slice(tenantId.length + 1), subject, time, data: value };
 }

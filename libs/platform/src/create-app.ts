@@ -1,8 +1,9 @@
 import { type DynamicModule, Module, type Provider, type Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
-import { DataSource } from 'typeorm';
 import { Clock } from './clock';
+import { Backfills } from './database/backfills';
+import { Database, type Pools } from './database/database';
 import { healthController } from './health/health.controller';
 import { Readiness } from './health/readiness';
 import { Gate } from './http/gate';
@@ -15,11 +16,14 @@ import { Logger } from './logger';
 import { Metrics } from './metrics';
 import { RateLimiter } from './rate-limits/rate-limiter';
 import { SERVICE, type ServiceDefinition } from './service-definition';
-import type { PlatformSettings } from './settings/platform-settings';
+import { PlatformSettings } from './settings/platform-settings';
+import { AuditLog } from './writes/audit-log';
+import { Outbox } from './writes/outbox';
+import { Writes } from './writes/writes';
 
 export interface Resources {
   settings: PlatformSettings;
-  dataSource: DataSource;
+  pools: Pools;
   logger: Logger;
   clock: Clock;
 }
@@ -39,18 +43,30 @@ export function rootModule(
 ): DynamicModule {
   const providers: Provider[] = [
     { provide: SERVICE, useValue: service },
-    { provide: DataSource, useFactory: () => resources.dataSource },
+    {
+      provide: Database,
+      inject: [PlatformSettings, Metrics, Outbox],
+      useFactory: (settings: PlatformSettings, metrics: Metrics, outbox: Outbox) => {
+        const pools = resources.pools as Pools;
+        for (const { dataSource } of Object.values(pools)) dataSource.subscribers.push(outbox);
+        return new Database(pools, settings.DATABASE_HEAVY_POOL_SIZE, metrics);
+      },
+    },
     { provide: Logger, useFactory: () => resources.logger },
     { provide: Clock, useFactory: () => resources.clock },
     ...classAndAncestors(service.settings).map((provide) => ({
       provide,
       useFactory: () => resources.settings,
     })),
+    AuditLog,
+    Backfills,
     Gate,
     Jobs,
     Metrics,
+    Outbox,
     RateLimiter,
     Readiness,
+    Writes,
   ];
   return {
     module: PlatformModule,

@@ -1,9 +1,10 @@
 import { Injectable } from '@nestjs/common';
+import type { Origin } from './database/database';
 import { Logger } from './logger';
 import { Metrics } from './metrics';
 
 /** Does one bounded piece of work, and resolves to `true` if more is waiting. */
-export type JobStep = () => Promise<unknown>;
+export type JobStep = (job: Origin) => Promise<unknown>;
 
 interface Job {
   name: string;
@@ -23,6 +24,7 @@ const RETRY_MS = 1000;
 export class Jobs {
   private readonly jobs: Job[] = [];
   private readonly failures;
+  private readonly durations;
   private loops: Promise<void>[] = [];
   private running = false;
 
@@ -35,6 +37,7 @@ export class Jobs {
       'Background job steps that failed',
       ['task'],
     );
+    this.durations = metrics.timer('assay_job_duration_seconds', 'Time of a job step', ['task']);
   }
 
   /** Registers a job, and returns a function that has it run now instead of after its interval. */
@@ -65,9 +68,21 @@ export class Jobs {
       busy = false;
       for (const job of this.jobs) {
         job.woken = false;
-        if ((await job.step()) === true) busy = true;
+        if (await this.step(job)) busy = true;
       }
       busy ||= this.jobs.some((job) => job.woken);
+    }
+  }
+
+  private async step({ name: task, step }: Job): Promise<boolean> {
+    const finished = this.durations.startTimer({ task });
+    try {
+      return (await step({ name: task })) === true;
+    } catch (error) {
+      this.failures.inc({ task });
+      throw error;
+    } finally {
+      finished();
     }
   }
 
@@ -76,12 +91,11 @@ export class Jobs {
     while (this.running) {
       job.woken = false;
       try {
-        const more = (await job.step()) === true;
+        const more = await this.step(job);
         if (failures > 0) this.logger.info({ job: job.name }, 'job recovered');
         failures = 0;
         if (!more) await this.rest(job, job.intervalMs);
       } catch (err) {
-        this.failures.inc({ task: job.name });
         // A hiccup, such as a broker that is still starting, is no warning. An outage is one a minute.
         if (++failures === 1) this.logger.info({ job: job.name, err }, 'job failed; retrying');
         else if (failures % 60 === 4) this.logger.warn({ job: job.name, err }, 'job failed again');

@@ -21,6 +21,12 @@ export class Metrics {
     return new Counter({ name, help, labelNames, registers: [this.registry] });
   }
 
+  /** A histogram of durations, in seconds. */
+  timer<Label extends string>(name: string, help: string, labelNames: Label[]): Histogram<Label> {
+    const buckets = [0.005, 0.05, 0.5, 5, 60];
+    return new Histogram({ name, help, labelNames, buckets, registers: [this.registry] });
+  }
+
   /** A gauge that is read at each scrape, and reports nothing while it cannot be read. */
   gauge(
     name: string,

@@ -4,6 +4,7 @@ import type { Type } from '@nestjs/common';
 import type { MigrationInterface } from 'typeorm';
 import type { RouteRateRule } from './http/route-policy';
 import type { PlatformSettings } from './settings/platform-settings';
+import type { MismatchFormat } from './writes/versions';
 
 /** Injects the `ServiceDefinition`. */
 export const SERVICE = Symbol('service definition');
@@ -21,6 +22,12 @@ export interface ServiceDefinition {
   settings: Type<PlatformSettings>;
   errors: ErrorFormat;
   database: { schema: string; entities: Type[]; migrations: Type<MigrationInterface>[] };
+  writes?: {
+    /** A tenant's writes take a lock, and so never miss each other. Reads take none. */
+    oneAtATime?: boolean;
+    /** Where the contract has another answer than a 412 `precondition_failed`. */
+    versionMismatch?: MismatchFormat;
+  };
   /** Answers 400 to an API request without `X-Tenant-Id`. */
   requiresTenantHeader?: boolean;
   /** For the routes that declare no limit of their own. */

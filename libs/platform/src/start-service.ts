@@ -3,7 +3,8 @@ import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { Clock } from './clock';
 import { createApp } from './create-app';
 import { connect, createDataSource } from './database/data-source';
-import { migrate } from './database/migrate';
+import { migrate, MIGRATION_POOL } from './database/migrate';
+import { Pool } from './database/pool';
 import { Readiness } from './health/readiness';
 import { Jobs } from './jobs';
 import type { Logger } from './logger';
@@ -24,17 +25,19 @@ export interface RunningService {
   stop(): Promise<void>;
 }
 
-/** Migrates on a connection of its own, which has no statement timeout. */
 export async function migrateService(
   service: ServiceDefinition,
   { settings, logger }: StartOptions,
 ): Promise<void> {
   const dataSource = await connect(
-    createDataSource(service, { url: settings.DATABASE_URL, poolSize: 1, statementTimeoutMs: 0 }),
+    createDataSource(service, { url: settings.DATABASE_URL, ...MIGRATION_POOL }),
     logger,
   );
   try {
-    logger.info({ applied: await migrate(dataSource, service.database.schema) }, 'migrated');
+    logger.info(
+      { applied: await migrate(dataSource, service.database.schema, logger) },
+      'migrated',
+    );
   } finally {
     await dataSource.destroy();
   }
@@ -54,14 +57,16 @@ export async function startService(
 ): Promise<RunningService> {
   const { settings, logger, clock = new Clock() } = options;
   if (settings.MIGRATE_ON_START) await migrateService(service, options);
-  const pool = {
-    url: settings.DATABASE_URL,
-    poolSize: settings.DATABASE_POOL_SIZE,
-    statementTimeoutMs: 60_000,
+  const open = async (poolSize: number, statementTimeoutMs: number) => {
+    const pool = { url: settings.DATABASE_URL, poolSize, statementTimeoutMs };
+    return new Pool(await connect(createDataSource(service, pool), logger));
   };
-  const dataSource = await connect(createDataSource(service, pool), logger);
+  const pools = {
+    serving: await open(settings.DATABASE_POOL_SIZE, settings.DATABASE_TIMEOUT_MS),
+    heavy: await open(settings.DATABASE_HEAVY_POOL_SIZE, settings.DATABASE_HEAVY_TIMEOUT_MS),
+  };
 
-  const app = await createApp(service, { settings, dataSource, logger, clock });
+  const app = await createApp(service, { settings, pools, logger, clock });
   await app.listen(settings.PORT ?? service.defaultPort, settings.HOST);
   if (!options.manualJobs) app.get(Jobs).start();
   const url = await app.getUrl();
@@ -74,7 +79,7 @@ export async function startService(
     await drainRequests(app);
     await app.get(Jobs).stop();
     await app.close();
-    await dataSource.destroy();
+    for (const { dataSource } of Object.values(pools)) await dataSource.destroy();
     logger.info({}, 'stopped');
   };
   return { app, url, stop };

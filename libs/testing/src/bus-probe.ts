@@ -1,22 +1,20 @@
 import { randomUUID } from 'node:crypto';
 import {
   type AcceptedEvent,
+  busEntities,
   busMigrations,
   BusModule,
   BusSettings,
   Consumers,
-  type Envelope,
   EVENT_ACCEPTED,
-  Outbox,
   TOPICS,
   UNIT_ERASED,
   unitKey,
   type UnitReference,
 } from '@assay/events';
-import type { ServiceDefinition } from '@assay/platform';
+import { Database, type Envelope, Outbox, type ServiceDefinition } from '@assay/platform';
 import { flatErrors } from '@assay/problem-details';
 import { Module } from '@nestjs/common';
-import { DataSource } from 'typeorm';
 import { TestService, type TestServiceOptions } from './test-service';
 
 export interface Heard {
@@ -27,7 +25,7 @@ export interface Heard {
 }
 
 function probeService(topics: string[], heard: Heard[]): ServiceDefinition {
-  @Module({ imports: [BusModule.under('/v1', [])] })
+  @Module({ imports: [BusModule] })
   class ProbeModule {
     constructor(consumers: Consumers) {
       consumers.subscribe({
@@ -47,7 +45,7 @@ function probeService(topics: string[], heard: Heard[]): ServiceDefinition {
       });
     }
   }
-  const database = { schema: 'probe', entities: [], migrations: busMigrations };
+  const database = { schema: 'probe', entities: busEntities, migrations: busMigrations };
   return {
     name: 'probe',
     description: '',
@@ -73,8 +71,8 @@ export class BusProbe extends TestService {
 
   async publish(topic: string, envelopes: Envelope[]): Promise<void> {
     await this.app
-      .get(DataSource)
-      .transaction((manager) => this.app.get(Outbox).add(manager, { topic, envelopes }));
+      .get(Database)
+      .transaction('probe', (manager) => this.app.get(Outbox).add(manager, { topic, envelopes }));
   }
 }
 

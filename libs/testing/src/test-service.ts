@@ -9,6 +9,7 @@ import {
   type ServiceDefinition,
   startService,
 } from '@assay/platform';
+import pg from 'pg';
 import { ApiClient, TEST_SECRET } from './api-client';
 import { createDatabase, query } from './databases';
 import { ManualClock } from './manual-clock';
@@ -106,9 +107,32 @@ export class TestService {
 
   /** Runs SQL behind the service's back, with its schema on the search path. */
   sql(text: string, parameters?: unknown[]): Promise<Record<string, unknown>[]> {
+    return query(this.schemaUrl, text, parameters);
+  }
+
+  /** Runs SQL in a transaction that keeps its locks until `release`. */
+  async hold(text: string, parameters?: unknown[]): Promise<{ release(): Promise<void> }> {
+    const client = new pg.Client(this.schemaUrl);
+    await client.connect();
+    await client.query('BEGIN');
+    await client.query(text, parameters);
+    return { release: () => client.end() };
+  }
+
+  /** How many of the service's statements wait for a lock. */
+  async blockedQueries(): Promise<number> {
+    const blocked = await this.sql(
+      `SELECT FROM pg_stat_activity
+       WHERE datname = current_database() AND application_name = $1 AND wait_event_type = 'Lock'`,
+      [this.definition.name],
+    );
+    return blocked.length;
+  }
+
+  private get schemaUrl(): string {
     const url = new URL(this.env.DATABASE_URL ?? '');
     url.searchParams.set('options', `-c search_path=${this.definition.database.schema}`);
-    return query(url.href, text, parameters);
+    return url.href;
   }
 
   private get started(): RunningService {

@@ -1,5 +1,4 @@
-import type { Caller } from '@assay/auth';
-import { CurrentCaller, CurrentTrace, Endpoint, Roles, type Trace } from '@assay/platform';
+import { Ctx, type RequestContext, Endpoint, ManagementWrite, Roles } from '@assay/platform';
 import { Controller, Delete, Param } from '@nestjs/common';
 import { Erasure, UnitPath } from './erasure.dto';
 import { ErasureService } from './erasure.service';
@@ -10,12 +9,9 @@ export class ErasureController {
 
   @Delete(':unit_type/:unit_id')
   @Roles('admin')
+  @ManagementWrite()
   @Endpoint("Erase a unit's events, and have the consumers erase what they derived", Erasure)
-  erase(
-    @CurrentCaller() caller: Caller,
-    @Param() unit: UnitPath,
-    @CurrentTrace() trace: Trace,
-  ): Promise<Erasure> {
-    return this.erasure.erase(caller, unit, trace);
+  erase(@Ctx() ctx: RequestContext, @Param() unit: UnitPath): Promise<Erasure> {
+    return this.erasure.erase(ctx, unit);
   }
 }

@@ -1,10 +1,9 @@
-import { Clock, Jobs } from '@assay/platform';
+import { Clock, Database, execute, Jobs, sql } from '@assay/platform';
 import { Injectable } from '@nestjs/common';
-import { DataSource } from 'typeorm';
 import { IngestionSettings } from '../settings';
 
 /** The index on time begins with the tenant, so this hops from each tenant to the next. */
-const DELETE_SOME = `
+const deleteSome = (before: Date) => sql`
   WITH RECURSIVE tenants (id) AS (
     SELECT min(tenant_id) FROM events
     UNION ALL
@@ -12,7 +11,7 @@ const DELETE_SOME = `
   )
   DELETE FROM events WHERE ctid = ANY (ARRAY(
     SELECT old.ctid FROM tenants,
-    LATERAL (SELECT ctid FROM events WHERE tenant_id = tenants.id AND occurred_at < $1 LIMIT 5000 FOR UPDATE SKIP LOCKED) old
+    LATERAL (SELECT ctid FROM events WHERE tenant_id = tenants.id AND occurred_at < ${before} LIMIT 5000 FOR UPDATE SKIP LOCKED) old
     LIMIT 5000
   ))`;
 
@@ -20,17 +19,15 @@ const DELETE_SOME = `
 @Injectable()
 export class Retention {
   constructor(
-    db: DataSource,
+    database: Database,
     jobs: Jobs,
     clock: Clock,
     { EVENT_RETENTION_DAYS: days }: IngestionSettings,
   ) {
     if (days === undefined) return;
-    jobs.every('remove-old-events', 60_000, async () => {
-      const [, count] = await db.query<[unknown, number]>(DELETE_SOME, [
-        new Date(clock.nowMs() - days * 86_400_000),
-      ]);
-      return count > 0;
+    jobs.every('remove-old-events', 60_000, async (job) => {
+      const before = new Date(clock.nowMs() - days * 86_400_000);
+      return (await database.run(job, (db) => execute(db, deleteSome(before)))) > 0;
     });
   }
 }

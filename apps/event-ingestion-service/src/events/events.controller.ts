@@ -1,5 +1,4 @@
-import type { Caller } from '@assay/auth';
-import { CurrentCaller, CurrentTrace, Endpoint, Roles, type Trace } from '@assay/platform';
+import { Ctx, type RequestContext, Endpoint, ManagementWrite, Roles } from '@assay/platform';
 import { Body, Controller, Get, Header, Param, Post, Query } from '@nestjs/common';
 import { EventPage, EventQuery, Republished, RepublishRequest, StoredEvent } from './events.dto';
 import { EventsService } from './events.service';
@@ -14,26 +13,23 @@ export class EventsController {
   @Roles('experimenter')
   @Header('content-type', JSON_TEXT)
   @Endpoint('List events, the last accepted first', EventPage)
-  list(@CurrentCaller() caller: Caller, @Query() query: EventQuery): Promise<string> {
-    return this.events.list(caller, query);
+  list(@Ctx() ctx: RequestContext, @Query() query: EventQuery): Promise<string> {
+    return this.events.list(ctx, query);
   }
 
   @Get(':id')
   @Roles('experimenter')
   @Header('content-type', JSON_TEXT)
   @Endpoint('Read an event', StoredEvent)
-  get(@CurrentCaller() caller: Caller, @Param('id') id: string): Promise<string> {
-    return this.events.get(caller, id);
+  get(@Ctx() ctx: RequestContext, @Param('id') id: string): Promise<string> {
+    return this.events.get(ctx, id);
   }
 
   @Post('republish')
   @Roles('admin')
+  @ManagementWrite()
   @Endpoint('Publish stored events again, up to 1,000 a call', Republished)
-  republish(
-    @CurrentCaller() caller: Caller,
-    @Body() body: RepublishRequest,
-    @CurrentTrace() trace: Trace,
-  ): Promise<Republished> {
-    return this.events.republish(caller, body, trace);
+  republish(@Ctx() ctx: RequestContext, @Body() body: RepublishRequest): Promise<Republished> {
+    return this.events.republish(ctx, body);
   }
 }

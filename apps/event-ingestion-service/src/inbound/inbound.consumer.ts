@@ -12,8 +12,8 @@ import {
 } from '../intake/check-event';
 import { EventStore, type Submission } from '../intake/event-store';
 import { parseExactly } from '../intake/exact-json';
+import { unitNamedIn } from '../intake/unit-named-in';
 import { IngestionSettings } from '../settings';
-import { unitNamedIn } from './unit-named-in';
 
 /** Whoever may write Assay's own inbound topic is trusted. A bound topic is a plain producer. */
 function senderOf({ tenantId, topic, headers }: Received): Sender {

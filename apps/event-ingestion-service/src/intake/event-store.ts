@@ -1,7 +1,16 @@
-import { type Envelope, EVENT_ACCEPTED, Outbox, TOPICS, unitKey } from '@assay/events';
-import { MIB, type Trace, WriteBatcher } from '@assay/platform';
+import { EVENT_ACCEPTED, TOPICS, unitKey } from '@assay/events';
+import {
+  Database,
+  type Envelope,
+  MIB,
+  Outbox,
+  queryRows,
+  sql,
+  type Trace,
+  WriteBatcher,
+} from '@assay/platform';
 import { Injectable } from '@nestjs/common';
-import { DataSource, type EntityManager } from 'typeorm';
+import type { EntityManager } from 'typeorm';
 import type { CheckedEvent } from './check-event';
 
 /** The events of one request or message. */
@@ -14,9 +23,9 @@ export interface Submission {
  * Positions follow the order of the request. Rows then go in by id, so that batches which share
  * ids wait for each other in one order and cannot deadlock.
  */
-const INSERT = `
+const insert = (rows: string[]) => sql`
   WITH given AS MATERIALIZED (
-    SELECT *, nextval('event_positions') AS position FROM json_to_recordset($1) AS given (
+    SELECT *, nextval('event_positions') AS position FROM json_to_recordset(${`[${rows.join()}]`}) AS given (
       tenant_id text, id uuid, event_type text, unit_type text, unit_id text,
       occurred_at timestamptz, experiment_ids uuid[], document json
     )
@@ -59,7 +68,9 @@ export function envelopeOf(event: Omit<CheckedEvent, 'experiment_ids'>): Envelop
 export class EventStore {
   private readonly batcher = new WriteBatcher({
     write: async (submissions: Submission[]) => {
-      await this.db.transaction((manager) => this.store(manager, submissions));
+      await this.database.transaction('store-events', (manager) =>
+        this.store(manager, submissions),
+      );
       return [];
     },
     concurrency: 2,
@@ -69,7 +80,7 @@ export class EventStore {
   });
 
   constructor(
-    private readonly db: DataSource,
+    private readonly database: Database,
     private readonly outbox: Outbox,
   ) {}
 
@@ -82,7 +93,7 @@ export class EventStore {
     const rows = submissions.flatMap(({ events }) => events.map(rowOf));
     if (rows.length === 0) return;
     const inserted = new Set(
-      (await manager.query<{ key: string }[]>(INSERT, [`[${rows.join()}]`])).map(({ key }) => key),
+      (await queryRows<{ key: string }>(manager, insert(rows))).map(({ key }) => key),
     );
     await this.outbox.add(
       manager,

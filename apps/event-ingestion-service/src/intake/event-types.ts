@@ -15,5 +15,10 @@ export const isEventType = (type: string): boolean =>
   STANDARD_EVENT_TYPES.includes(type) || /^custom\.\P{Cc}{1,193}$/u.test(type);
 
 /** Other services act on these, so a plain producer could otherwise complete someone's training. */
-export const isReservedType = (type: string): boolean =>
-  type.startsWith('custom.course_') || type === 'custom.answer_reviewed';
+const RESERVED_TYPES = [
+  'custom.course_started',
+  'custom.course_completed',
+  'custom.answer_reviewed',
+];
+
+export const isReservedType = (type: string): boolean => RESERVED_TYPES.includes(type);

@@ -126,7 +126,11 @@ describe('an event', () => {
     expect(batch.body.errors).toMatchObject([{ index: 1, error: 'payload_too_large' }]);
   });
 
-  it.each(['custom.course_completed', 'custom.answer_reviewed'])(
+  it('takes a course event that no service acts on from a producer', async () => {
+    await logEvent(service, event({ event_type: 'custom.course_viewed' })).expect(200);
+  });
+
+  it.each(['custom.course_started', 'custom.course_completed', 'custom.answer_reviewed'])(
     'of type %s needs the service role',
     async (event_type) => {
       await logEvent(service, event({ event_type })).expect(403);

@@ -6,16 +6,16 @@ import {
   type Rejection,
   type Subscription,
 } from '@assay/events';
-import { Clock, traceFrom, traceHeaders } from '@assay/platform';
+import { Clock, Database, traceFrom, traceHeaders } from '@assay/platform';
 import { tooLarge } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
-import { DataSource, type EntityManager } from 'typeorm';
-import { unitNamedIn } from '../inbound/unit-named-in';
+import type { EntityManager } from 'typeorm';
 import { checkEvent, describeFaults, senderOf } from '../intake/check-event';
 import { nestsTooDeep } from '../intake/event-fields';
 import { EventStore } from '../intake/event-store';
 import { isObject, parseExactly, stringifyExactly } from '../intake/exact-json';
 import { type Arrival, IntakeService, readBatch } from '../intake/intake.service';
+import { unitNamedIn } from '../intake/unit-named-in';
 import { fromSegment } from './from-segment';
 
 /** Segment's own limit for a batch. */
@@ -48,7 +48,7 @@ export class SegmentService {
   };
 
   constructor(
-    private readonly db: DataSource,
+    private readonly database: Database,
     private readonly intake: IntakeService,
     private readonly store: EventStore,
     private readonly deadLetters: DeadLetters,
@@ -86,7 +86,10 @@ export class SegmentService {
         reason: describeFaults(faults),
       };
     });
-    await this.deadLetters.add(this.db.manager, this.rejects, rejections);
+    if (rejections.length > 0)
+      await this.database.run('segment-rejects', (db) =>
+        this.deadLetters.add(db, this.rejects, rejections),
+      );
     return { success: true };
   }
 

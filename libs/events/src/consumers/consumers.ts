@@ -1,14 +1,29 @@
 import { isName } from '@assay/auth';
-import { Logger, Metrics } from '@assay/platform';
+import {
+  Database,
+  execute,
+  isLockTimeout,
+  isStatementTimeout,
+  Jobs,
+  Logger,
+  Metrics,
+  sql,
+} from '@assay/platform';
 import { messageOf } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
-import { DataSource, type EntityManager } from 'typeorm';
+import type { EntityManager } from 'typeorm';
 import { DeadLetters, UNKNOWN_TENANT } from '../dead-letters/dead-letters.service';
 import { derivedUuid } from '../derived-uuid';
 import { type Delivery, Transport } from '../transports/transport';
-import { isOutage, timedOut } from './outage';
+import { claimNew, defer, deferredTenants, takeDeferred } from './consumers.queries';
+import { DeferredMessage } from './deferred-message.entity';
+import { isOutage } from './outage';
 import type { Received, Subscription } from './subscription';
 
+/** How long all tenants wait for one tenant's lock, before its messages are deferred. */
+const PATIENCE = '500ms';
+/** How long each later try waits. Those hold up nothing but other deferred messages. */
+const LATER_PATIENCE = '20ms';
 const MAX_BATCH = 2000;
 
 function identify(
@@ -27,26 +42,34 @@ function identify(
   };
 }
 
-/** Records the messages as handled, and returns those that were not already, each once. */
-async function claimNew(manager: EntityManager, messages: Received[]): Promise<Received[]> {
-  const rows = await manager.query<{ id: string }[]>(
-    // Sorted, so that two replicas that hold the same batch during a rebalance cannot deadlock.
-    'INSERT INTO handled_messages SELECT unnest($1::uuid[]) ORDER BY 1 ON CONFLICT DO NOTHING RETURNING id',
-    [`{${messages.map(({ id }) => id).join()}}`],
+const waitAtMost = (db: EntityManager, time: string) =>
+  execute(db, sql`SELECT set_config('lock_timeout', ${time}, true)`);
+
+/** Runs the work so that its failure leaves the transaction usable. Says whether a lock stopped it. */
+function isLockedOut(db: EntityManager, work: () => Promise<void>): Promise<boolean> {
+  return db.transaction(work).then(
+    () => false,
+    (error: unknown) => {
+      if (isLockTimeout(error)) return true;
+      throw error;
+    },
   );
-  const fresh = new Set(rows.map(({ id }) => id));
-  return messages.filter(({ id }) => fresh.delete(id));
 }
 
-/** Turns the transport's "at least once" into an effect that happens once. */
+/**
+ * Turns the transport's "at least once" into an effect that happens once. All tenants share a
+ * consumer, so the messages of one that holds a lock are deferred: kept in a table, in their order,
+ * until a job finds the lock free.
+ */
 @Injectable()
 export class Consumers {
   private readonly subscriptions: Subscription[] = [];
 
   constructor(
-    private readonly db: DataSource,
+    private readonly database: Database,
     private readonly transport: Transport,
     private readonly deadLetters: DeadLetters,
+    private readonly jobs: Jobs,
     private readonly logger: Logger,
     metrics: Metrics,
   ) {
@@ -60,57 +83,104 @@ export class Consumers {
 
   /** Call from a provider's constructor. */
   subscribe(subscription: Subscription): void {
+    const { name, topics } = subscription;
     this.subscriptions.push(subscription);
     this.deadLetters.replayWith(subscription);
+    this.jobs.every(`resume-${name}`, 500, () => this.resumeDeferred(subscription));
     this.transport.consume({
-      name: subscription.name,
-      topics: subscription.topics,
+      name,
+      topics,
       receive: async (deliveries) => {
         const messages = deliveries
           .filter(({ headers }) => subscription.wants?.(headers) ?? true)
           .map((delivery) => identify(subscription, delivery));
         for (let start = 0; start < messages.length; start += MAX_BATCH)
-          await this.handle(subscription, messages.slice(start, start + MAX_BATCH));
+          await this.receive(subscription, messages.slice(start, start + MAX_BATCH));
       },
     });
   }
 
+  private async receive(subscription: Subscription, messages: Received[]): Promise<void> {
+    const { name } = subscription;
+    const tenantIds = new Set(messages.map(({ tenantId }) => tenantId));
+    const isLocked = await this.database.transaction(`consume-${name}`, async (db) => {
+      const waiting = new Set(await deferredTenants(db, name));
+      const behind = messages.filter(({ tenantId }) => waiting.has(tenantId));
+      const free = messages.filter(({ tenantId }) => !waiting.has(tenantId));
+      await waitAtMost(db, PATIENCE);
+      if (await isLockedOut(db, () => this.handle(db, subscription, free))) {
+        if (tenantIds.size > 1) return true;
+        behind.push(...free);
+      }
+      if (behind.length > 0) await defer(db, name, behind);
+      return false;
+    });
+    if (!isLocked) return;
+    // The error does not say whose lock it was, so each tenant is tried alone.
+    for (const id of tenantIds)
+      await this.receive(
+        subscription,
+        messages.filter(({ tenantId }) => tenantId === id),
+      );
+  }
+
+  /** Says whether it has handled any. */
+  private async resumeDeferred(subscription: Subscription): Promise<boolean> {
+    const { name } = subscription;
+    let handled = 0;
+    for (const id of await this.database.run(`resume-${name}`, (db) => deferredTenants(db, name))) {
+      await this.database.transaction(`resume-${name}`, async (db) => {
+        await waitAtMost(db, LATER_PATIENCE);
+        await isLockedOut(db, async () => {
+          const messages = await takeDeferred(db, name, id);
+          await this.handle(db, subscription, messages);
+          handled += messages.length;
+        });
+      });
+    }
+    return handled > 0;
+  }
+
   /** Halves a failing batch until the message at fault stands alone, so that it blocks no other. */
-  private async handle(subscription: Subscription, messages: Received[]): Promise<void> {
+  private async handle(
+    db: EntityManager,
+    subscription: Subscription,
+    messages: Received[],
+  ): Promise<void> {
+    if (messages.length === 0) return;
     try {
-      await this.db.transaction(async (manager) => {
-        const fresh = await claimNew(manager, messages);
+      await db.transaction(async () => {
+        const fresh = await claimNew(db, messages);
         const owned = fresh.filter(({ tenantId }) => tenantId !== UNKNOWN_TENANT);
-        const rejections = (owned.length > 0 && (await subscription.handle(manager, owned))) || [];
+        const rejections = (owned.length > 0 && (await subscription.handle(db, owned))) || [];
         const ownerless = fresh
           .filter(({ tenantId }) => tenantId === UNKNOWN_TENANT)
           .map((message) => ({
             message,
             reason: 'missing_tenant_id: the message has no usable tenant_id header',
           }));
-        await this.deadLetters.add(manager, subscription, [...rejections, ...ownerless]);
+        await this.deadLetters.add(db, subscription, [...rejections, ...ownerless]);
       });
     } catch (error) {
       // A batch that is too slow for the statement timeout would be so every time.
-      if (isOutage(error) && !(timedOut(error) && messages.length > 1)) throw error;
+      const isTooLarge = isStatementTimeout(error) && messages.length > 1;
+      if (isLockTimeout(error) || (isOutage(error) && !isTooLarge)) throw error;
       if (messages.length > 1) {
         const half = Math.ceil(messages.length / 2);
-        await this.handle(subscription, messages.slice(0, half));
-        await this.handle(subscription, messages.slice(half));
+        await this.handle(db, subscription, messages.slice(0, half));
+        await this.handle(db, subscription, messages.slice(half));
         return;
       }
       this.logger.warn(
         { consumer: subscription.name, deadLetter: messages[0]?.id },
         'message set aside',
       );
-      await this.db.transaction(async (manager) => {
-        const fresh = await claimNew(manager, messages);
-        await this.deadLetters.add(
-          manager,
-          subscription,
-          fresh.map((message) => ({ message, reason: messageOf(error) })),
-        );
-      });
+      const fresh = await claimNew(db, messages);
+      await this.deadLetters.add(
+        db,
+        subscription,
+        fresh.map((message) => ({ message, reason: messageOf(error) })),
+      );
     }
   }
 
@@ -121,7 +191,9 @@ export class Consumers {
     return Promise.all(
       pairs.map(async (labels) => ({
         labels,
-        value: await this.transport.lag(labels.consumer, labels.topic),
+        value:
+          (await this.transport.lag(labels.consumer, labels.topic)) +
+          (await this.database.run('metrics', (db) => db.countBy(DeferredMessage, labels))),
       })),
     );
   }

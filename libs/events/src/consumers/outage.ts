@@ -6,8 +6,6 @@ const UNMIGRATED = ['42P01', '42703', '42501'];
 
 const codeOf = (error: unknown) => String((Object(error) as { code?: unknown }).code);
 
-export const timedOut = (error: unknown): boolean => codeOf(error) === '57014';
-
 /** Whether a handler failed for a reason that is not the message's. */
 export function isOutage(error: unknown): boolean {
   if (error instanceof Problem) return error.status === 503;

@@ -27,7 +27,8 @@ export interface Subscription {
   unitOf?(message: Received): string | undefined;
   /**
    * Takes effect through `manager` alone, which makes it once for each message. What it returns,
-   * or throws on a message by itself, becomes a dead letter. An outage is retried instead.
+   * or throws on a message by itself, becomes a dead letter. An outage is retried instead, and
+   * a long wait for a lock defers the tenant's messages.
    */
   handle(manager: EntityManager, messages: Received[]): Promise<Rejection[] | undefined>;
 }

@@ -1,5 +1,15 @@
-import type { Caller, Role } from '@assay/auth';
-import { CurrentCaller, Endpoint, MIB, type Page, PageQuery, Policy, Roles } from '@assay/platform';
+import type { Role } from '@assay/auth';
+import {
+  Ctx,
+  Endpoint,
+  ManagementWrite,
+  MIB,
+  type Page,
+  PageQuery,
+  Policy,
+  type RequestContext,
+  Roles,
+} from '@assay/platform';
 import { Body, Controller, Delete, Get, Param, Post, Query, type Type } from '@nestjs/common';
 import { ApiBody } from '@nestjs/swagger';
 import { DeadLetter, DeadLetterPage, Replay, Replayed } from './dead-letters.dto';
@@ -13,35 +23,37 @@ export function deadLettersController(basePath: string, readers: Role[]): Type {
     @Get()
     @Roles(...readers)
     @Endpoint('List the messages that were set aside, newest first', DeadLetterPage)
-    list(@CurrentCaller() caller: Caller, @Query() query: PageQuery): Promise<Page<DeadLetter>> {
-      return this.deadLetters.list(caller, query);
+    list(@Ctx() ctx: RequestContext, @Query() query: PageQuery): Promise<Page<DeadLetter>> {
+      return this.deadLetters.list(ctx, query);
     }
 
     @Get(':id')
     @Roles(...readers)
     @Endpoint('Read a dead letter whole', DeadLetter)
-    get(@CurrentCaller() caller: Caller, @Param('id') id: string): Promise<DeadLetter> {
-      return this.deadLetters.get(caller, id);
+    get(@Ctx() ctx: RequestContext, @Param('id') id: string): Promise<DeadLetter> {
+      return this.deadLetters.get(ctx, id);
     }
 
     @Post(':id/replay')
     @Roles('admin')
+    @ManagementWrite()
     @Policy({ body: { as: 'json', maxBytes: 4 * MIB } })
     @Endpoint('Handle a dead letter again, as it is or corrected', Replayed)
     @ApiBody({ type: Replay, required: false })
     replay(
-      @CurrentCaller() caller: Caller,
+      @Ctx() ctx: RequestContext,
       @Param('id') id: string,
       @Body() body: Replay,
     ): Promise<Replayed> {
-      return this.deadLetters.replay(caller, id, body);
+      return this.deadLetters.replay(ctx, id, body);
     }
 
     @Delete(':id')
     @Roles('admin')
+    @ManagementWrite()
     @Endpoint('Discard a dead letter')
-    discard(@CurrentCaller() caller: Caller, @Param('id') id: string): Promise<void> {
-      return this.deadLetters.discard(caller, id);
+    discard(@Ctx() ctx: RequestContext, @Param('id') id: string): Promise<void> {
+      return this.deadLetters.discard(ctx, id);
     }
   }
   return DeadLettersController;

@@ -1,26 +1,11 @@
-import { mendText, MIB } from '@assay/platform';
-import type { DataSource, EntityManager } from 'typeorm';
+import { andIfGiven, execute, mendText, MIB, queryRows, sql } from '@assay/platform';
+import type { EntityManager } from 'typeorm';
 import { unitKey, type UnitReference } from '../accepted-events';
 import type { Rejection, Subscription } from '../consumers/subscription';
-
-export interface DeadLetterRow {
-  id: string;
-  position: string;
-  tenant_id: string;
-  consumer: string;
-  topic: string;
-  headers: Record<string, string>;
-  value: Buffer;
-  size: number;
-  reason: string;
-  created_at: Date;
-}
+import { DeadLetterEntity } from './dead-letter.entity';
 
 /** How much of a message a list shows. */
-export const PREVIEW_BYTES = MIB / 16;
-
-const columns = (value: string) =>
-  `id, position, tenant_id, consumer, topic, headers, ${value} AS value, octet_length(value) AS size, reason, created_at`;
+const PREVIEW_BYTES = MIB / 16;
 
 export async function insertDeadLetters(
   manager: EntityManager,
@@ -38,61 +23,36 @@ export async function insertDeadLetters(
     value: message.value.toString('base64'),
     reason: mendText(reason.slice(0, 2000)),
   }));
-  await manager.query(
-    `INSERT INTO dead_letters (id, tenant_id, consumer, topic, unit_key, headers, value, reason, created_at)
-     SELECT id, tenant_id, $2, topic, nullif(unit_key, ''), headers::json, decode(value, 'base64'), reason, $3
-     FROM json_to_recordset($1) AS given (id uuid, tenant_id text, topic text, unit_key text, headers text, value text, reason text)
-     ON CONFLICT DO NOTHING`,
-    [JSON.stringify(rows), subscription.name, now],
+  await execute(
+    manager,
+    sql`INSERT INTO dead_letters (id, tenant_id, consumer, topic, unit_key, headers, value, reason, created_at)
+        SELECT id, tenant_id, ${subscription.name}, topic, nullif(unit_key, ''), headers::json, decode(value, 'base64'), reason, ${now}
+        FROM json_to_recordset(${JSON.stringify(rows)})
+          AS given (id uuid, tenant_id text, topic text, unit_key text, headers text, value text, reason text)
+        ON CONFLICT DO NOTHING`,
   );
 }
 
+/** Each with the start of its message, and the size of the whole. */
 export function listDeadLetters(
-  db: DataSource,
+  db: EntityManager,
   tenantId: string,
   before: string | undefined,
   take: number,
-): Promise<DeadLetterRow[]> {
-  return db.query(
-    `SELECT ${columns(`substr(value, 1, ${PREVIEW_BYTES})`)} FROM dead_letters
-     WHERE tenant_id = $1 AND ($2::bigint IS NULL OR position < $2) ORDER BY position DESC LIMIT $3`,
-    [tenantId, before, take],
+): Promise<(DeadLetterEntity & { size: number })[]> {
+  return queryRows(
+    db,
+    sql`SELECT id, position, consumer, topic, headers, reason, created_at AS "createdAt",
+          substr(value, 1, ${PREVIEW_BYTES}) AS value, octet_length(value) AS size
+        FROM dead_letters WHERE tenant_id = ${tenantId} ${andIfGiven(before, sql`position < ${before}`)}
+        ORDER BY position DESC LIMIT ${take}`,
   );
-}
-
-export async function findDeadLetter(
-  manager: EntityManager,
-  tenantId: string,
-  id: string,
-): Promise<DeadLetterRow | undefined> {
-  return (
-    await manager.query<DeadLetterRow[]>(
-      `SELECT ${columns('value')} FROM dead_letters WHERE tenant_id = $1 AND id = $2`,
-      [tenantId, id],
-    )
-  )[0];
-}
-
-/** Deletes it and returns it. Of two callers at once, one gets it. */
-export async function takeDeadLetter(
-  manager: EntityManager,
-  tenantId: string,
-  id: string,
-): Promise<DeadLetterRow | undefined> {
-  const [rows] = await manager.query<[DeadLetterRow[]]>(
-    `DELETE FROM dead_letters WHERE tenant_id = $1 AND id = $2 RETURNING ${columns('value')}`,
-    [tenantId, id],
-  );
-  return rows[0];
 }
 
 export async function eraseDeadLetters(
-  manager: EntityManager,
+  db: EntityManager,
   tenantId: string,
   unit: UnitReference,
 ): Promise<void> {
-  await manager.query('DELETE FROM dead_letters WHERE tenant_id = $1 AND unit_key = $2', [
-    tenantId,
-    unitKey(unit),
-  ]);
+  await db.delete(DeadLetterEntity, { tenantId, unitKey: unitKey(unit) });
 }

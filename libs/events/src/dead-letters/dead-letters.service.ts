@@ -1,62 +1,54 @@
-import type { Caller } from '@assay/auth';
 import { isUuid } from '@assay/config-validation';
 import {
   Clock,
+  Database,
   isSerial,
   Metrics,
   type Page,
   type PageQuery,
+  queryRows,
   readCursor,
+  type RequestContext,
+  sql,
   toPage,
+  type Write,
+  Writes,
 } from '@assay/platform';
 import { conflict, messageOf, notFound, Problem } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
-import { DataSource, type EntityManager } from 'typeorm';
+import type { EntityManager } from 'typeorm';
 import type { UnitReference } from '../accepted-events';
 import { isOutage } from '../consumers/outage';
 import type { Rejection, Subscription } from '../consumers/subscription';
+import { DeadLetterEntity } from './dead-letter.entity';
 import type { DeadLetter, Replay, Replayed } from './dead-letters.dto';
-import {
-  type DeadLetterRow,
-  eraseDeadLetters,
-  findDeadLetter,
-  insertDeadLetters,
-  listDeadLetters,
-  takeDeadLetter,
-} from './dead-letters.queries';
+import { eraseDeadLetters, insertDeadLetters, listDeadLetters } from './dead-letters.queries';
 
 /** Holds the messages that name no tenant. An operator reads them with a token for it. */
 export const UNKNOWN_TENANT = '_unknown';
 
-function viewOf({
-  id,
-  created_at,
-  consumer,
-  topic,
-  reason,
-  headers,
-  value,
-  size,
-}: DeadLetterRow): DeadLetter {
-  return {
-    id,
-    time: created_at.toISOString(),
-    consumer,
-    topic,
-    reason,
-    headers,
-    body: value.toString(),
-    size,
-  };
+function viewOf(letter: DeadLetterEntity & { size?: number }): DeadLetter {
+  const { id, createdAt, consumer, topic, reason, headers, value, size = value.length } = letter;
+  const time = createdAt.toISOString();
+  return { id, time, consumer, topic, reason, headers, body: value.toString(), size };
 }
 
-async function found(
-  id: string,
-  find: () => Promise<DeadLetterRow | undefined>,
-): Promise<DeadLetterRow> {
-  const row = isUuid(id) ? await find() : undefined;
-  if (!row) throw notFound('There is no such dead letter');
-  return row;
+const noSuchDeadLetter = () => notFound('There is no such dead letter');
+
+async function find(db: EntityManager, tenantId: string, id: string): Promise<DeadLetterEntity> {
+  const letter = isUuid(id) && (await db.findOneBy(DeadLetterEntity, { tenantId, id }));
+  if (!letter) throw noSuchDeadLetter();
+  return letter;
+}
+
+/** Deletes it and returns it. Of two callers at once, one gets it. */
+async function take(write: Write, id: string, action: string): Promise<DeadLetterEntity> {
+  const letter = await find(write.db, write.tenantId, id);
+  if (!(await write.db.delete(DeadLetterEntity, { id })).affected) throw noSuchDeadLetter();
+  // Neither the message nor the reason, which can hold what an erasure would have to reach.
+  const details = { consumer: letter.consumer, topic: letter.topic };
+  await write.audit({ action, subjectId: letter.id, details });
+  return letter;
 }
 
 /** Messages that were set aside, until they are replayed or discarded. */
@@ -65,13 +57,17 @@ export class DeadLetters {
   private readonly subscriptions = new Map<string, Subscription>();
 
   constructor(
-    private readonly db: DataSource,
+    private readonly database: Database,
+    private readonly writes: Writes,
     private readonly clock: Clock,
     metrics: Metrics,
   ) {
     metrics.gauge('assay_dead_letters', 'Messages that are set aside', ['consumer'], async () => {
-      const rows = await db.query<{ consumer: string; value: number }[]>(
-        'SELECT consumer, count(*)::float8 AS value FROM dead_letters GROUP BY 1',
+      const rows = await database.run('metrics', (db) =>
+        queryRows<{ consumer: string; value: number }>(
+          db,
+          sql`SELECT consumer, count(*)::float8 AS value FROM dead_letters GROUP BY 1`,
+        ),
       );
       return [...this.subscriptions.keys()].map((consumer) => ({
         labels: { consumer },
@@ -97,30 +93,27 @@ export class DeadLetters {
     return eraseDeadLetters(manager, tenantId, unit);
   }
 
-  async list({ tenantId }: Caller, query: PageQuery): Promise<Page<DeadLetter>> {
+  async list(ctx: RequestContext, query: PageQuery): Promise<Page<DeadLetter>> {
     const [before] = readCursor(query, isSerial) ?? [];
-    return toPage(
-      await listDeadLetters(this.db, tenantId, before, query.limit + 1),
-      query,
-      ({ position }) => [position],
-      viewOf,
+    const letters = await this.database.run(ctx, (db) =>
+      listDeadLetters(db, ctx.tenantId, before, query.limit + 1),
     );
+    return toPage(letters, query, ({ position }) => [position], viewOf);
   }
 
-  async get({ tenantId }: Caller, id: string): Promise<DeadLetter> {
-    return viewOf(await found(id, () => findDeadLetter(this.db.manager, tenantId, id)));
+  async get(ctx: RequestContext, id: string): Promise<DeadLetter> {
+    return viewOf(await this.database.run(ctx, (db) => find(db, ctx.tenantId, id)));
   }
 
-  async discard({ tenantId }: Caller, id: string): Promise<void> {
-    await found(id, () => takeDeadLetter(this.db.manager, tenantId, id));
+  async discard(ctx: RequestContext, id: string): Promise<void> {
+    await this.writes.run(ctx, (write) => take(write, id, 'dead_letter.discarded'));
   }
 
   /** The dead letter goes in the transaction of its effect. If that fails again, it stays. */
-  replay({ tenantId }: Caller, id: string, { body }: Replay): Promise<Replayed> {
-    return this.db.transaction(async (manager) => {
-      const { consumer, topic, headers, value } = await found(id, () =>
-        takeDeadLetter(manager, tenantId, id),
-      );
+  replay(ctx: RequestContext, id: string, { body }: Replay): Promise<Replayed> {
+    return this.writes.run(ctx, async (write) => {
+      const { db, tenantId } = write;
+      const { consumer, topic, headers, value } = await take(write, id, 'dead_letter.replayed');
       const subscription = this.subscriptions.get(consumer);
       if (!subscription) throw conflict(`The consumer ${consumer} no longer exists`);
       if (tenantId === UNKNOWN_TENANT)
@@ -133,7 +126,7 @@ export class DeadLetters {
         headers,
         value: body === undefined ? value : Buffer.from(body),
       };
-      const reason = await subscription.handle(manager, [message]).then(
+      const reason = await subscription.handle(db, [message]).then(
         (rejections) => rejections?.[0]?.reason,
         (error: unknown) => {
           if (isOutage(error)) throw error;

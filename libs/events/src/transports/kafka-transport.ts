@@ -1,4 +1,5 @@
 import { Jobs, MIB, SERVICE, type ServiceDefinition } from '@assay/platform';
+import { messageOf } from '@assay/problem-details';
 import { Inject, Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { type Kafka, type Producer } from 'kafkajs';
 import { BusSettings } from '../bus-settings';
@@ -7,12 +8,15 @@ import { partitionByKey } from './kafka-partitioner';
 import { KafkaReader } from './kafka-reader';
 import { ensureTopics, groupLag } from './kafka-topics';
 import { PostgresTransport } from './postgres-transport';
-import { type Message, type Reader, Transport } from './transport';
+import { type Message, MessageRefused, type Reader, Transport } from './transport';
 
 /** kafkajs never splits a send, and a broker refuses one that is too large for its topic. */
 const MAX_SEND_BYTES = 0.9 * MIB;
 /** At most what the key and headers of an envelope weigh. */
 const OVERHEAD_BYTES = 1000;
+
+/** What a broker says of a record itself, as opposed to the topic, the client or its own state. */
+const FINAL_REFUSALS = ['MESSAGE_TOO_LARGE', 'RECORD_LIST_TOO_LARGE', 'INVALID_RECORD'];
 
 function* sends(messages: Message[]): Generator<Message[]> {
   let [start, bytes] = [0, 0];
@@ -55,6 +59,9 @@ export class KafkaTransport extends Transport implements OnModuleDestroy {
       for (const some of sends(messages))
         await producer.send({ topic, messages: some, acks: -1, timeout: 10_000 });
     } catch (error) {
+      const { type = '' } = error as { type?: string };
+      if (FINAL_REFUSALS.includes(type))
+        throw new MessageRefused(`${type}: ${messageOf(error)}`, { cause: error });
       this.knownTopics.clear();
       await this.disconnectProducer();
       throw error;

@@ -1,22 +1,23 @@
-import type { DataSource, EntityManager } from 'typeorm';
+import { execute, queryRow, queryRows, sql } from '@assay/platform';
+import type { EntityManager } from 'typeorm';
 import type { Message } from './transport';
 
-export async function queueIsReadable(db: DataSource | EntityManager): Promise<boolean> {
-  const rows = await db.query<unknown[]>(
-    `SELECT FROM pg_namespace WHERE nspname = 'bus' AND has_schema_privilege(oid, 'USAGE')`,
-  );
-  return rows.length > 0;
-}
+export const queueIsReadable = async (db: EntityManager): Promise<boolean> =>
+  (await execute(
+    db,
+    sql`SELECT FROM pg_namespace WHERE nspname = 'bus' AND has_schema_privilege(oid, 'USAGE')`,
+  )) > 0;
 
 /**
  * The queue belongs to no one service, and to no installation that has Kafka, so it is made at
  * first use instead of by a service's migrations. A later layout must take a new schema name.
  */
-export function createQueue(db: DataSource): Promise<void> {
-  return db.transaction(async (manager) => {
-    await manager.query(`SELECT pg_advisory_xact_lock(hashtext('migrate bus'))`);
-    if (await queueIsReadable(manager)) return;
-    await manager.query(`
+export async function createQueue(db: EntityManager): Promise<void> {
+  await execute(db, sql`SELECT pg_advisory_xact_lock(hashtext('migrate bus'))`);
+  if (await queueIsReadable(db)) return;
+  await execute(
+    db,
+    sql`
       CREATE SCHEMA bus;
       CREATE TABLE bus.topics (topic text PRIMARY KEY, head bigint NOT NULL);
       -- "position" counts the topic's messages, up to and including those of the batch.
@@ -30,36 +31,39 @@ export function createQueue(db: DataSource): Promise<void> {
         PRIMARY KEY (topic, position)
       );
       CREATE TABLE bus.cursors (reader text, topic text, position bigint NOT NULL DEFAULT 0, PRIMARY KEY (reader, topic));
-    `);
-  });
+    `,
+  );
 }
 
 /** The topic's row stays locked until the commit, so positions appear in order and a cursor is safe. */
 export async function appendBatch(
-  db: DataSource,
+  db: EntityManager,
   topic: string,
   messages: Message[],
   now: Date,
 ): Promise<void> {
-  await db.query(
-    `WITH advanced AS (
-       INSERT INTO bus.topics AS t VALUES ($1, $2) ON CONFLICT (topic) DO UPDATE SET head = t.head + $2 RETURNING head
-     )
-     INSERT INTO bus.batches (topic, position, created_at, size, messages) SELECT $1, head, $3, octet_length($4::text), $4 FROM advanced`,
-    [topic, messages.length, now, JSON.stringify(messages)],
+  const text = JSON.stringify(messages);
+  await execute(
+    db,
+    sql`WITH advanced AS (
+          INSERT INTO bus.topics AS t VALUES (${topic}, ${messages.length})
+          ON CONFLICT (topic) DO UPDATE SET head = t.head + excluded.head RETURNING topic, head
+        )
+        INSERT INTO bus.batches (topic, position, created_at, size, messages)
+        SELECT topic, head, ${now}, ${Buffer.byteLength(text)}, ${text} FROM advanced`,
   );
 }
 
 /** How far each topic's newest batch is beyond the reader's cursor. */
 export function lagOf(
-  db: DataSource,
+  db: EntityManager,
   reader: string,
   topics: string[],
 ): Promise<{ topic: string; lag: number }[]> {
-  return db.query(
-    `SELECT topic, greatest(0, (SELECT max(position) FROM bus.batches WHERE topic = t.topic) - coalesce(c.position, 0))::float8 AS lag
-     FROM unnest($2::text[]) t (topic) LEFT JOIN (SELECT * FROM bus.cursors WHERE reader = $1) c USING (topic)`,
-    [reader, topics],
+  return queryRows(
+    db,
+    sql`SELECT topic, greatest(0, (SELECT max(position) FROM bus.batches WHERE topic = t.topic) - coalesce(c.position, 0))::float8 AS lag
+        FROM unnest(${topics}::text[]) t (topic) LEFT JOIN (SELECT * FROM bus.cursors WHERE reader = ${reader}) c USING (topic)`,
   );
 }
 
@@ -71,47 +75,45 @@ export interface Batch {
 
 /** Locks the reader's cursor, for which other replicas then wait, and reads what lies beyond it. */
 export async function lockNextBatches(
-  manager: EntityManager,
+  db: EntityManager,
   reader: string,
   topic: string,
   maxBytes: number,
 ): Promise<Batch[]> {
-  const [cursor] = await manager.query<{ position: string }[]>(
-    `INSERT INTO bus.cursors AS c (reader, topic) VALUES ($1, $2)
-     ON CONFLICT (reader, topic) DO UPDATE SET position = c.position RETURNING position`,
-    [reader, topic],
+  const cursor = await queryRow<{ position: string }>(
+    db,
+    sql`INSERT INTO bus.cursors AS c (reader, topic) VALUES (${reader}, ${topic})
+        ON CONFLICT (reader, topic) DO UPDATE SET position = c.position RETURNING position`,
   );
-  return manager.query(
-    `SELECT id, position, messages FROM (
-       SELECT *, sum(size) OVER (ORDER BY position) - size AS bytes_before
-       FROM (SELECT * FROM bus.batches WHERE topic = $1 AND position > $2 ORDER BY position LIMIT 500) oldest
-     ) sized WHERE bytes_before < $3 ORDER BY position`,
-    [topic, cursor?.position, maxBytes],
+  return queryRows(
+    db,
+    sql`SELECT id, position, messages FROM (
+          SELECT *, sum(size) OVER (ORDER BY position) - size AS bytes_before
+          FROM (SELECT * FROM bus.batches WHERE topic = ${topic} AND position > ${cursor?.position} ORDER BY position LIMIT 500) oldest
+        ) sized WHERE bytes_before < ${maxBytes} ORDER BY position`,
   );
 }
 
 export async function moveCursor(
-  manager: EntityManager,
+  db: EntityManager,
   reader: string,
   topic: string,
   position: string,
 ): Promise<void> {
-  await manager.query('UPDATE bus.cursors SET position = $3 WHERE reader = $1 AND topic = $2', [
-    reader,
-    topic,
-    position,
-  ]);
+  await execute(
+    db,
+    sql`UPDATE bus.cursors SET position = ${position} WHERE reader = ${reader} AND topic = ${topic}`,
+  );
 }
 
-/** Never what a known reader has yet to read. Says whether there was anything to delete. */
-export async function deleteBatchesBefore(db: DataSource, before: Date): Promise<boolean> {
-  const [, count] = await db.query<[unknown, number]>(
-    `DELETE FROM bus.batches WHERE (topic, position) IN (
-       SELECT oldest.topic, oldest.position FROM bus.topics t,
-       LATERAL (SELECT * FROM bus.batches WHERE topic = t.topic ORDER BY position LIMIT 1000) oldest
-       WHERE oldest.created_at < $1 AND oldest.position <= ALL (SELECT position FROM bus.cursors WHERE topic = t.topic)
-     )`,
-    [before],
+/** Never what a known reader has yet to read. Gives the number that it has deleted. */
+export function deleteBatchesBefore(db: EntityManager, before: Date): Promise<number> {
+  return execute(
+    db,
+    sql`DELETE FROM bus.batches WHERE (topic, position) IN (
+          SELECT oldest.topic, oldest.position FROM bus.topics t,
+          LATERAL (SELECT * FROM bus.batches WHERE topic = t.topic ORDER BY position LIMIT 1000) oldest
+          WHERE oldest.created_at < ${before} AND oldest.position <= ALL (SELECT position FROM bus.cursors WHERE topic = t.topic)
+        )`,
   );
-  return count > 0;
 }

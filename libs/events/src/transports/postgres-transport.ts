@@ -1,6 +1,5 @@
-import { Clock, Jobs, MIB } from '@assay/platform';
+import { Clock, Database, Jobs, MIB } from '@assay/platform';
 import { Injectable } from '@nestjs/common';
-import { DataSource } from 'typeorm';
 import {
   appendBatch,
   createQueue,
@@ -21,22 +20,23 @@ export class PostgresTransport extends Transport {
   private exists = false;
 
   constructor(
-    private readonly db: DataSource,
+    private readonly database: Database,
     private readonly jobs: Jobs,
     private readonly clock: Clock,
   ) {
     super();
-    jobs.every(
-      'trim-queue',
-      60_000,
-      async () =>
-        (await this.isInUse()) && deleteBatchesBefore(db, new Date(clock.nowMs() - RETENTION_MS)),
-    );
+    jobs.every('trim-queue', 60_000, async (job) => {
+      const before = new Date(clock.nowMs() - RETENTION_MS);
+      return (
+        (await this.isInUse()) &&
+        (await database.run(job, (db) => deleteBatchesBefore(db, before))) > 0
+      );
+    });
   }
 
   async publish(topic: string, messages: Message[]): Promise<void> {
-    if (!(await this.isInUse())) await createQueue(this.db);
-    await appendBatch(this.db, topic, messages, this.clock.now());
+    if (!(await this.isInUse())) await this.database.transaction('queue', createQueue);
+    await this.database.run('queue', (db) => appendBatch(db, topic, messages, this.clock.now()));
   }
 
   consume(reader: Reader): void {
@@ -44,17 +44,15 @@ export class PostgresTransport extends Transport {
   }
 
   async lag(reader: string, topic: string): Promise<number> {
-    return (await this.isInUse()) ? ((await lagOf(this.db, reader, [topic]))[0]?.lag ?? 0) : 0;
+    return (await this.lags(reader, [topic]))[0]?.lag ?? 0;
   }
 
   /** Gives the reader its next messages, and says whether there were any. */
   async deliverNext(reader: Reader): Promise<boolean> {
     // A plain read first, so that an idle poll takes no lock and writes nothing.
-    const behind = (await this.isInUse())
-      ? (await lagOf(this.db, reader.name, reader.topics)).filter(({ lag }) => lag > 0)
-      : [];
+    const behind = (await this.lags(reader.name, reader.topics)).filter(({ lag }) => lag > 0);
     for (const { topic } of behind) {
-      await this.db.transaction(async (manager) => {
+      await this.database.transaction('queue', async (manager) => {
         const batches = await lockNextBatches(manager, reader.name, topic, 2 * MIB);
         const last = batches.at(-1);
         if (!last) return;
@@ -74,8 +72,14 @@ export class PostgresTransport extends Transport {
     return behind.length > 0;
   }
 
+  private async lags(reader: string, topics: string[]) {
+    return (await this.isInUse())
+      ? this.database.run('queue', (db) => lagOf(db, reader, topics))
+      : [];
+  }
+
   private async isInUse(): Promise<boolean> {
-    this.exists ||= await queueIsReadable(this.db);
+    this.exists ||= await this.database.run('queue', queueIsReadable);
     return this.exists;
   }
 }

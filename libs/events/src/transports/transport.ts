@@ -21,8 +21,12 @@ export interface Reader {
   receive(deliveries: Delivery[]): Promise<void>;
 }
 
+/** The broker will never take one of the messages, however often it is sent. */
+export class MessageRefused extends Error {}
+
 /** Carries messages at least once, and in order for each key. */
 export abstract class Transport {
+  /** May have sent some of the messages when it rejects. */
   abstract publish(topic: string, messages: Message[]): Promise<void>;
 
   /** Call before the service's jobs start. */

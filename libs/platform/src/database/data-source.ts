@@ -5,18 +5,27 @@ import { DataSource } from 'typeorm';
 import type { Logger } from '../logger';
 import { RateLimits1766000000001 } from '../rate-limits/rate-limits.migration';
 import type { ServiceDefinition } from '../service-definition';
+import { AuditEntry } from '../writes/audit-entry.entity';
+import { AuditEntries1797800000000 } from '../writes/audit-entries.migration';
+import { BackfillProgress } from './backfill-progress.entity';
+import { Backfills1797800000001 } from './backfills.migration';
 import { isDatabaseOutage } from './outage';
+import { SnakeCaseNames } from './snake-case-names';
 
 // By default pg writes a Date in the process's zone, and reads a `date` as local midnight.
 pg.defaults.parseInputDatesAsUTC = true;
 pg.types.setTypeParser(pg.types.builtins.DATE, (text) => text);
 
-interface PoolOptions {
+export interface PoolOptions {
   url: string;
   poolSize: number;
-  /** 0 for no limit. */
   statementTimeoutMs: number;
+  /** For a pool that changes the schema. Its statements may lift their limit, so the client has none. */
+  lockTimeoutMs?: number;
 }
+
+/** The client waits a little longer than the server, whose own error keeps the connection usable. */
+const CLIENT_GRACE_MS = 1000;
 
 /** A pool whose sessions see the service's own schema and no other, in UTC. */
 export function createDataSource(
@@ -28,6 +37,7 @@ export function createDataSource(
     search_path: database.schema,
     timezone: 'UTC',
     statement_timeout: pool.statementTimeoutMs,
+    ...(pool.lockTimeoutMs && { lock_timeout: pool.lockTimeoutMs }),
     // Compiling a plan takes longer than any of our queries would gain.
     jit: 'off',
   };
@@ -44,9 +54,20 @@ export function createDataSource(
     poolSize: pool.poolSize,
     connectTimeoutMS: 3000,
     installExtensions: false,
-    extra: { connectionString: url.href, keepAlive: true, keepAliveInitialDelayMillis: 10_000 },
-    entities: database.entities,
-    migrations: [RateLimits1766000000001, ...database.migrations],
+    extra: {
+      connectionString: url.href,
+      keepAlive: true,
+      keepAliveInitialDelayMillis: 10_000,
+      query_timeout: pool.lockTimeoutMs ? 0 : pool.statementTimeoutMs + CLIENT_GRACE_MS,
+    },
+    namingStrategy: new SnakeCaseNames(),
+    entities: [AuditEntry, BackfillProgress, ...database.entities],
+    migrations: [
+      RateLimits1766000000001,
+      AuditEntries1797800000000,
+      Backfills1797800000001,
+      ...database.migrations,
+    ],
   });
 }
 

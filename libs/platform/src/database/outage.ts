@@ -1,3 +1,5 @@
+import { messageOf } from '@assay/problem-details';
+
 const NETWORK_CODES =
   /^(ECONN(REFUSED|RESET|ABORTED)|EPIPE|ETIMEDOUT|E(HOST|NET)UNREACH|ENOTFOUND|EAI_AGAIN)$/;
 
@@ -6,7 +8,7 @@ const SQL_STATES = /^(08(?!P01)...|53...|57...|25006|40001|40P01)$/;
 
 /** pg and TypeORM give these no code. */
 const MESSAGES =
-  /^(Connection terminated|timeout exceeded when trying to connect|timeout expired|Client has encountered a connection error|Client was closed|Query runner already released|Database connection provided by a query runner was already released)/;
+  /^(Connection terminated|timeout exceeded when trying to connect|timeout expired|Query read timeout|Client has encountered a connection error|Client was closed|Query runner already released|Database connection provided by a query runner was already released)/;
 
 /** Whether the same work may succeed later, as opposed to being at fault itself. */
 export function isDatabaseOutage(error: unknown): boolean {
@@ -17,6 +19,18 @@ export function isDatabaseOutage(error: unknown): boolean {
     MESSAGES.test(String(message))
   );
 }
+
+const codeOf = (error: unknown) => (Object(error) as { code?: unknown }).code;
+
+/** The server ended the statement at its time limit. */
+export const isStatementTimeout = (error: unknown): boolean => codeOf(error) === '57014';
+
+/** The server has not answered at all, and the connection still waits for it. */
+export const isClientTimeout = (error: unknown): boolean =>
+  messageOf(error) === 'Query read timeout';
+
+/** The wait for a lock has passed `lock_timeout`. */
+export const isLockTimeout = (error: unknown): boolean => codeOf(error) === '55P03';
 
 /** The name of the unique constraint that a failed write ran into, if that is why it failed. */
 export function violatedUniqueConstraint(error: unknown): string | undefined {

@@ -1,6 +1,6 @@
 import { unavailable } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
-import { DataSource } from 'typeorm';
+import { Database } from '../database/database';
 import { isMigrated } from '../database/migrate';
 import { withDeadline } from '../deadline';
 
@@ -9,7 +9,7 @@ import { withDeadline } from '../deadline';
 export class Readiness {
   private draining = false;
 
-  constructor(private readonly db: DataSource) {}
+  constructor(private readonly database: Database) {}
 
   startDraining(): void {
     this.draining = true;
@@ -17,7 +17,7 @@ export class Readiness {
 
   async assertReady(): Promise<void> {
     if (this.draining) throw unavailable('Shutting down');
-    if (!(await withDeadline(isMigrated(this.db), 2000)))
+    if (!(await withDeadline(this.database.run('readiness', isMigrated), 2000)))
       throw unavailable('The database has not been migrated for this version');
   }
 }

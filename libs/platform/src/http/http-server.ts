@@ -5,6 +5,7 @@ import { FastifyAdapter } from '@nestjs/platform-fastify';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { Logger } from '../logger';
 import type { Metrics } from '../metrics';
+import { takeDryRunFlag } from '../writes/dry-run';
 import { installBodyParser } from './body-parser';
 import type { Gate } from './gate';
 import { type ProblemFilter, problemForStatus } from './problem.filter';
@@ -61,7 +62,7 @@ interface Collaborators {
   metrics: Metrics;
 }
 
-/** What every request goes through: trace, gate, body, and afterwards a log line and a metric. */
+/** What every request goes through: trace, gate, dry-run flag, body, and afterwards a log line and a metric. */
 export function installRequestCycle(
   fastify: FastifyInstance,
   { gate, logger, metrics }: Collaborators,
@@ -69,6 +70,7 @@ export function installRequestCycle(
   fastify.decorateRequest('route');
   fastify.decorateRequest('trace');
   fastify.decorateRequest('caller');
+  fastify.decorateRequest('dryRun', false);
   installBodyParser(fastify);
 
   fastify.addHook('onRequest', (request, reply, done) => {
@@ -78,7 +80,11 @@ export function installRequestCycle(
     // Swagger UI registers its own routes, which hold static files and no data.
     const isOpen = url === undefined || url === '/docs' || url.startsWith('/docs/');
     const admitting = isOpen ? undefined : gate.admit(request, reply, policy);
-    if (admitting) admitting.then(() => done(), done);
+    if (!isOpen && request.url.includes('?')) {
+      Promise.resolve(admitting)
+        .then(() => (request.dryRun = takeDryRunFlag(request)))
+        .then(() => done(), done);
+    } else if (admitting) admitting.then(() => done(), done);
     else done();
   });
 

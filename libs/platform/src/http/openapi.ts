@@ -4,6 +4,15 @@ import { DocumentBuilder, type OpenAPIObject, SwaggerModule } from '@nestjs/swag
 import type { FastifyInstance } from 'fastify';
 import type { ServiceDefinition } from '../service-definition';
 
+export const ETAG_HEADER = {
+  ETag: { description: 'The current version.', schema: { type: 'string' } },
+};
+
+function documentEtag(responses: Record<string, object | undefined>): void {
+  for (const [status, response] of Object.entries(responses))
+    if (Number(status) < 300) Object.assign(response ?? {}, { headers: ETAG_HEADER });
+}
+
 /** The OpenAPI document of the handlers that are really registered. */
 export function describeApi(app: INestApplication, service: ServiceDefinition): OpenAPIObject {
   const builder = new DocumentBuilder()
@@ -37,6 +46,8 @@ export function describeApi(app: INestApplication, service: ServiceDefinition): 
         if (Number(status) >= 400 && response && 'description' in response)
           response.content = { ...response.content, ...problem.content };
       }
+      if ('x-etag' in operation) documentEtag(operation.responses);
+      Reflect.deleteProperty(operation, 'x-etag');
       operation.responses.default = problem;
       if (service.requiresTenantHeader && operation.security)
         (operation.parameters ??= []).push(tenantHeader);

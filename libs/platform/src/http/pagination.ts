@@ -1,7 +1,7 @@
+import { isStorableText } from '@assay/config-validation';
 import { invalid } from '@assay/problem-details';
 import type { Type } from '@nestjs/common';
 import { NestedField, NumberField, TextField } from '../input/field-kinds';
-import { isStorableText } from '../input/storable';
 
 export class PageQuery {
   @TextField({

@@ -1,8 +1,7 @@
 import type { Access, Caller, Role } from '@assay/auth';
-import { applyDecorators, createParamDecorator } from '@nestjs/common';
+import { applyDecorators } from '@nestjs/common';
 import { RouteConfig } from '@nestjs/platform-fastify';
 import { ApiBearerAuth, ApiExtension } from '@nestjs/swagger';
-import type { FastifyRequest } from 'fastify';
 import type { RateRule } from '../rate-limits/quota';
 import type { Trace } from './trace';
 
@@ -30,6 +29,8 @@ export interface RoutePolicy {
   basicAuth?: boolean;
   /** Lets `TRUSTED_SERVICES` name the tenant in `X-Tenant-Id`. */
   trustedServices?: boolean;
+  /** Changes nothing in a dry run. Any other route refuses to be asked for one. */
+  dryRun?: boolean;
 }
 
 declare module 'fastify' {
@@ -41,6 +42,7 @@ declare module 'fastify' {
     route: { url?: string; policy?: RoutePolicy };
     trace: Trace;
     caller: Caller | undefined;
+    dryRun: boolean;
   }
 }
 
@@ -66,11 +68,3 @@ export const Roles = (...roles: Role[]): MethodDecorator =>
 
 export const RateLimited = (...rateLimits: RouteRateRule[]): MethodDecorator =>
   Policy({ rateLimits });
-
-export const CurrentCaller = createParamDecorator(
-  (_data, context) => context.getArgByIndex<FastifyRequest>(0).caller,
-);
-
-export const CurrentTrace = createParamDecorator(
-  (_data, context) => context.getArgByIndex<FastifyRequest>(0).trace,
-);

@@ -1,5 +1,19 @@
-import { isJsonObject, isUuid } from '@assay/config-validation';
 import type { Type } from '@nestjs/common';
+import {
+  IsBoolean,
+  IsIn,
+  IsInt,
+  IsNumber,
+  IsObject,
+  IsString,
+  IsUUID,
+  Matches,
+  Max,
+  MaxLength,
+  Min,
+  MinLength,
+  type ValidationOptions,
+} from 'class-validator';
 import { defineField, type FieldOptions } from './field';
 import { parseTimestamp } from './timestamp';
 
@@ -23,13 +37,8 @@ export function TextField({
   matches,
   ...options
 }: TextOptions = {}): PropertyDecorator {
-  const check = (value: unknown) => {
-    if (typeof value !== 'string') return 'must be a string';
-    if (value.length < minLength)
-      return minLength === 1 ? 'must not be empty' : `must have at least ${minLength} characters`;
-    if (value.length > maxLength) return `must have at most ${maxLength} characters`;
-    return matches && !matches.pattern.test(value) ? matches.message : undefined;
-  };
+  const tooShort =
+    minLength === 1 ? 'must not be empty' : `must have at least ${minLength} characters`;
   return defineField(
     {
       schema: {
@@ -38,11 +47,22 @@ export function TextField({
         maxLength,
         pattern: matches && portable(matches.pattern),
       },
-      check,
+      rules: (each) => [
+        IsString({ ...each, message: 'must be a string' }),
+        MinLength(minLength, { ...each, message: tooShort }),
+        MaxLength(maxLength, { ...each, message: `must have at most ${maxLength} characters` }),
+        ...(matches ? [Matches(matches.pattern, { ...each, message: matches.message })] : []),
+      ],
     },
     options,
   );
 }
+
+export const numberFromText = (text: string): unknown =>
+  /^-?\d+(\.\d+)?$/.test(text) ? Number(text) : text;
+
+export const booleanFromText = (text: string): unknown =>
+  /^(true|false)$/i.test(text) ? text.toLowerCase() === 'true' : text;
 
 interface NumberOptions extends FieldOptions {
   min?: number;
@@ -56,47 +76,52 @@ export function NumberField({
   integer,
   ...options
 }: NumberOptions = {}): PropertyDecorator {
-  const check = (value: unknown) => {
-    if (typeof value !== 'number' || !Number.isFinite(value)) return 'must be a number';
-    if (integer && !Number.isSafeInteger(value)) return 'must be a whole number';
-    if (min !== undefined && value < min) return `must be at least ${min}`;
-    return max !== undefined && value > max ? `must be at most ${max}` : undefined;
-  };
-  const fromText = (text: string) => (/^-?\d+(\.\d+)?$/.test(text) ? Number(text) : text);
+  const limit = integer ? Number.MAX_SAFE_INTEGER : Infinity;
   return defineField(
     {
       schema: { type: integer ? 'integer' : 'number', minimum: min, maximum: max },
-      check,
-      fromText,
+      rules: (each) => [
+        IsNumber({}, { ...each, message: 'must be a number' }),
+        ...(integer ? [IsInt({ ...each, message: 'must be a whole number' })] : []),
+        Min(min ?? -limit, { ...each, message: 'must be at least $constraint1' }),
+        Max(max ?? limit, { ...each, message: 'must be at most $constraint1' }),
+      ],
+      fromText: numberFromText,
     },
     options,
   );
 }
 
 export function BooleanField(options: FieldOptions = {}): PropertyDecorator {
-  const check = (value: unknown) =>
-    typeof value === 'boolean' ? undefined : 'must be true or false';
-  const fromText = (text: string) =>
-    /^(true|false)$/i.test(text) ? text.toLowerCase() === 'true' : text;
-  return defineField({ schema: { type: 'boolean' }, check, fromText }, options);
+  return defineField(
+    {
+      schema: { type: 'boolean' },
+      rules: (each) => [IsBoolean({ ...each, message: 'must be true or false' })],
+      fromText: booleanFromText,
+    },
+    options,
+  );
 }
 
 export function EnumField(
   values: readonly string[],
   options: FieldOptions = {},
 ): PropertyDecorator {
-  const check = (value: unknown) =>
-    values.includes(value as string) ? undefined : `must be one of: ${values.join(', ')}`;
-  return defineField({ schema: { type: 'string', enum: [...values] }, check }, options);
+  return defineField(
+    {
+      schema: { type: 'string', enum: [...values] },
+      rules: (each) => [IsIn(values, { ...each, message: `must be one of: ${values.join(', ')}` })],
+    },
+    options,
+  );
 }
 
-/** Read in lower case, as PostgreSQL gives it back. */
+/** Of any version, and read in lower case, as PostgreSQL gives it back. */
 export function UuidField(options: FieldOptions = {}): PropertyDecorator {
-  const check = (value: unknown) => (isUuid(value) ? undefined : 'must be a UUID');
   return defineField(
     {
       schema: { type: 'string', format: 'uuid' },
-      check,
+      rules: (each) => [IsUUID('loose', { ...each, message: 'must be a UUID' })],
       normalize: (id: string) => id.toLowerCase(),
     },
     options,
@@ -126,12 +151,14 @@ export function UrlField(protocols: string[], options: FieldOptions = {}): Prope
   return defineField({ schema: { type: 'string', format: 'uri' }, check }, options);
 }
 
-const checkObject = (value: unknown) => (isJsonObject(value) ? undefined : 'must be an object');
+const objectRules = (each: ValidationOptions) => [
+  IsObject({ ...each, message: 'must be an object' }),
+];
 
 /** A JSON object whose keys are the caller's business. */
 export function ObjectField(options: FieldOptions = {}): PropertyDecorator {
   return defineField(
-    { schema: { type: 'object', additionalProperties: true }, check: checkObject },
+    { schema: { type: 'object', additionalProperties: true }, rules: objectRules },
     options,
   );
 }
@@ -140,7 +167,7 @@ export function NestedField(
   nested: () => Type<object>,
   options: FieldOptions = {},
 ): PropertyDecorator {
-  return defineField({ schema: {}, check: checkObject, nested }, options);
+  return defineField({ schema: {}, rules: objectRules, nested }, options);
 }
 
 /** Any JSON value, `null` included. */
@@ -148,8 +175,5 @@ export function AnyField(options: FieldOptions = {}): PropertyDecorator {
   const anyOf = ['string', 'number', 'boolean', 'object', 'array', 'null'].map((type) => ({
     type,
   }));
-  return defineField(
-    { schema: { type: Array, anyOf }, check: () => undefined },
-    { nullable: true, ...options },
-  );
+  return defineField({ schema: { type: Array, anyOf } }, { nullable: true, ...options });
 }

@@ -1,12 +1,13 @@
-import type { Type } from '@nestjs/common';
+import { applyDecorators, type Type } from '@nestjs/common';
 import { ApiProperty, type ApiPropertyOptions } from '@nestjs/swagger';
 import {
   ArrayMaxSize,
   ArrayMinSize,
   IsArray,
   IsDefined,
-  ValidateIf,
   ValidateBy,
+  ValidateIf,
+  type ValidationOptions,
 } from 'class-validator';
 
 export interface FieldOptions {
@@ -22,8 +23,10 @@ export interface FieldOptions {
 /** One kind of value: how it is documented, checked and read. */
 export interface FieldKind {
   schema: Record<string, unknown>;
-  /** What is wrong with the value, if anything. */
-  check(value: unknown): string | undefined;
+  /** class-validator's decorators for one such value. `each` is set for a list of them. */
+  rules?(each: ValidationOptions): PropertyDecorator[];
+  /** For what those cannot say: what is wrong with the value, if anything. */
+  check?: (value: unknown) => string | undefined;
   /** Reads it from a query string or an environment variable. */
   fromText?(text: string): unknown;
   /** Gives a valid value its canonical form. */
@@ -35,8 +38,8 @@ export type Field = FieldKind & FieldOptions;
 
 const FIELDS = Symbol('fields');
 
-/** The declared fields of a class, those that it inherits included. */
-export const fieldsOf = (prototype: object): ReadonlyMap<string, Field> =>
+/** The fields that a class declares with `defineField`, those that it inherits included. */
+export const definedFields = (prototype: object): ReadonlyMap<string, Field> =>
   (Reflect.getMetadata(FIELDS, prototype) as Map<string, Field> | undefined) ?? new Map();
 
 function documentation({
@@ -65,48 +68,47 @@ function documentation({
   return { ...schema, ...general };
 }
 
-function validators(field: Field): PropertyDecorator[] {
-  const { optional, nullable, list } = field;
-  const firstError = (value: unknown) => {
-    if (!list || !Array.isArray(value)) return field.check(value);
-    const index = value.findIndex((item) => field.check(item));
-    return index < 0 ? undefined : `item ${index + 1} ${field.check(value[index]) ?? ''}`;
-  };
-  const { min = 0, max = 1000 } = list ?? {};
+function presenceRules({ optional, nullable }: Field): PropertyDecorator[] {
   return [
+    // `IsOptional` would let both `null` and absence through, and a change tells them apart.
     ValidateIf(
       (_object, value) => !(value === undefined && optional) && !(value === null && nullable),
     ),
     IsDefined({ message: optional ? 'must not be null' : 'required' }),
-    ...(list
-      ? [
-          IsArray({ message: 'must be an array' }),
-          ArrayMinSize(min, {
-            message: `must have at least ${min} ${min === 1 ? 'item' : 'items'}`,
-          }),
-          ArrayMaxSize(max, { message: `must have at most ${max} items` }),
-        ]
-      : []),
-    ValidateBy({
-      name: 'kind',
-      validator: {
-        validate: (value) => !firstError(value),
-        defaultMessage: (args) => firstError(args?.value) ?? '',
-      },
-    }),
   ];
 }
 
-/** Declares a field once, for class-validator and for the OpenAPI document, so the two agree. */
+function listRules({ min = 0, max = 1000 }): PropertyDecorator[] {
+  return [
+    IsArray({ message: 'must be an array' }),
+    ArrayMinSize(min, { message: `must have at least ${min} ${min === 1 ? 'item' : 'items'}` }),
+    ArrayMaxSize(max, { message: `must have at most ${max} items` }),
+  ];
+}
+
+function valueRules(field: Field): PropertyDecorator[] {
+  const { check, list } = field;
+  const each = { each: list !== undefined };
+  const rules = field.rules?.(each) ?? [];
+  if (!check) return rules;
+  const message = ({ value }: { value: unknown }) =>
+    (list ? (value as unknown[]) : [value]).map(check).find(Boolean) ?? '';
+  const validator = { validate: (value: unknown) => !check(value) };
+  return [...rules, ValidateBy({ name: 'check', validator }, { ...each, message })];
+}
+
+/** Composes class-validator's decorators with Swagger's, so that checks and document agree. */
 export function defineField(kind: FieldKind, options: FieldOptions): PropertyDecorator {
   const field = { ...options, ...kind };
-  return (prototype, name) => {
-    Reflect.defineMetadata(
-      FIELDS,
-      new Map([...fieldsOf(prototype), [String(name), field]]),
-      prototype,
-    );
-    for (const decorate of [...validators(field), ApiProperty(documentation(field))])
-      decorate(prototype, name);
+  const remember: PropertyDecorator = (prototype, name) => {
+    const fields = new Map([...definedFields(prototype), [String(name), field]]);
+    Reflect.defineMetadata(FIELDS, fields, prototype);
   };
+  return applyDecorators(
+    remember,
+    ...presenceRules(field),
+    ...(field.list ? listRules(field.list) : []),
+    ...valueRules(field),
+    ApiProperty(documentation(field)),
+  );
 }

@@ -1,9 +1,8 @@
-import { isJsonObject, type JsonObject } from '@assay/config-validation';
+import { findUnstorable, isJsonObject, type JsonObject } from '@assay/config-validation';
 import { type FieldError, invalid, type Problem } from '@assay/problem-details';
 import type { ArgumentMetadata, PipeTransform, Type } from '@nestjs/common';
-import { fieldsOf } from './field';
 import { readFields } from './read-fields';
-import { findUnstorable } from './storable';
+import { shapeOf } from './shape';
 
 const MAX_REPORTED = 50;
 
@@ -21,7 +20,7 @@ export class InputPipe implements PipeTransform {
   transform(given: unknown, { type, metatype, data: name }: ArgumentMetadata): unknown {
     if (type === 'custom') return given;
     const isBody = type === 'body';
-    const isDto = metatype !== undefined && fieldsOf(metatype.prototype as object).size > 0;
+    const isDto = metatype !== undefined && shapeOf(metatype).size > 0;
     if (isBody && !isDto) return given;
 
     const refuse = isBody ? invalidBody : invalidUrl;
@@ -32,9 +31,11 @@ export class InputPipe implements PipeTransform {
     if (isBody && !isJsonObject(data))
       throw refuse([{ field: 'body', error: 'must be a JSON object' }]);
 
+    // What was read can be sent back as it is. Only the `If-Match` header makes a write conditional.
+    const { etag, ...withoutEtag } = data as JsonObject;
     const { value, errors } = readFields(
       metatype as Type<object>,
-      data as JsonObject,
+      isBody ? withoutEtag : (data as JsonObject),
       isBody ? 'json' : 'text',
     );
     if (errors.length > 0) throw refuse(errors);

@@ -1,28 +1,35 @@
-import type { JsonObject } from '@assay/config-validation';
+import { findUnstorable, isStorableText, type JsonObject } from '@assay/config-validation';
 import type { Type } from '@nestjs/common';
-import { type Field, fieldsOf } from './field';
+import { ValidationTypes } from 'class-validator';
 import { invalidBody } from './input.pipe';
 import { readFields } from './read-fields';
-import { findUnstorable, isStorableText } from './storable';
+import { predicateOf, type ShapeField, shapeOf } from './shape';
 
-function passes(field: Field, value: unknown): boolean {
-  if (value == null) return (value === null ? field.nullable : field.optional) === true;
-  const isGood = (item: unknown) =>
-    field.check(item) === undefined && (typeof item !== 'string' || isStorableText(item));
-  if (!field.list) return isGood(value);
-  const { min = 0, max = 1000 } = field.list;
-  return Array.isArray(value) && value.length >= min && value.length <= max && value.every(isGood);
+const isStorable = (item: unknown) => typeof item !== 'string' || isStorableText(item);
+
+function compile({ constraints, nullable, optional }: ShapeField): (value: unknown) => boolean {
+  const checks = constraints
+    .filter(({ type }) => type === ValidationTypes.CUSTOM_VALIDATION)
+    .map((constraint) => {
+      const holds = predicateOf(constraint);
+      return constraint.each ? (list: unknown) => (list as unknown[]).every(holds) : holds;
+    });
+  return (value) =>
+    value == null
+      ? (value === null ? nullable : optional) === true
+      : checks.every((holds) => holds(value)) &&
+        (Array.isArray(value) ? value.every(isStorable) : isStorable(value));
 }
 
 /**
- * For a hot route with a flat DTO: the same checks without class-validator, which costs a quarter
- * of such a request and is called only to word a refusal. Unknown fields are ignored.
+ * For a hot route with a flat DTO: class-validator's own checks, looked up once instead of on every
+ * request. `validateSync` is called only to word a refusal. Unknown fields are ignored.
  */
 export function quickCheck<T extends object>(type: Type<T>): (body: JsonObject) => T {
-  const fields = [...fieldsOf(type.prototype as object)];
+  const fields = [...shapeOf(type)].map(([name, field]) => ({ name, passes: compile(field) }));
   return (body) => {
-    if (fields.every(([name, field]) => passes(field, body[name]))) return body as T;
-    const known = Object.fromEntries(fields.map(([name]) => [name, body[name]]));
+    if (fields.every(({ name, passes }) => passes(body[name]))) return body as T;
+    const known = Object.fromEntries(fields.map(({ name }) => [name, body[name]]));
     const { errors } = readFields(type, known, 'json');
     throw invalidBody(errors.length > 0 ? errors : [findUnstorable(known) ?? []].flat());
   };

@@ -1,9 +1,9 @@
-import type { JsonObject } from '@assay/config-validation';
+import { isJsonObject, joinPath, type JsonObject } from '@assay/config-validation';
 import type { FieldError } from '@assay/problem-details';
 import type { Type } from '@nestjs/common';
-import { validateSync } from 'class-validator';
-import { type Field, fieldsOf } from './field';
-import { joinPath } from './storable';
+import { validateSync, type ValidationError } from 'class-validator';
+import type { Field } from './field';
+import { predicateOf, type ShapeField, shapeOf } from './shape';
 
 export interface Reading<T> {
   value: T;
@@ -16,6 +16,16 @@ function coerce(field: Field, given: unknown, source: 'json' | 'text'): unknown 
   }
   const read = (text: string) => field.fromText?.(text) ?? text;
   return field.list ? given.split(',').map((item) => read(item.trim())) : read(given);
+}
+
+/** For a list, class-validator says that some item has failed. This adds which. */
+function describe(field: ShapeField, failure: ValidationError | undefined): string | undefined {
+  const [[name, message] = []] = Object.entries(failure?.constraints ?? {});
+  const constraint =
+    field.list && field.constraints.find((each) => each.each && each.name === name);
+  if (!constraint) return message;
+  const holds = predicateOf(constraint);
+  return `item ${(failure?.value as unknown[]).findIndex((item) => !holds(item)) + 1} ${message ?? ''}`;
 }
 
 /**
@@ -32,7 +42,7 @@ export function readFields<T extends object>(
 ): Reading<T> {
   const value = new type();
   const target = value as JsonObject;
-  const fields = fieldsOf(type.prototype as object);
+  const fields = shapeOf(type);
   const unknown: FieldError[] = [];
   for (const [name, given] of Object.entries(data)) {
     const field = fields.get(name);
@@ -44,12 +54,14 @@ export function readFields<T extends object>(
   const errors: FieldError[] = [];
   for (const [name, field] of fields) {
     const at = joinPath(path, name);
-    const [error] = Object.values(
-      failures.find(({ property }) => property === name)?.constraints ?? {},
+    const error = describe(
+      field,
+      failures.find(({ property }) => property === name),
     );
     const finish = (item: unknown, itemPath: string) => {
       if (!field.nested) return field.normalize?.(item as never) ?? item;
-      const child = readFields(field.nested(), item as JsonObject, source, itemPath);
+      if (!isJsonObject(item)) return errors.push({ field: itemPath, error: 'must be an object' });
+      const child = readFields(field.nested(), item, source, itemPath);
       errors.push(...child.errors.slice(0, 100));
       return child.value;
     };

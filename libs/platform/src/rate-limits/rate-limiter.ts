@@ -1,7 +1,8 @@
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { DataSource } from 'typeorm';
+import type { EntityManager } from 'typeorm';
 import { Clock } from '../clock';
+import { Database } from '../database/database';
 import { withDeadline } from '../deadline';
 import { Jobs } from '../jobs';
 import { PlatformSettings } from '../settings/platform-settings';
@@ -29,13 +30,15 @@ export class RateLimiter {
   private readAt = 0;
 
   constructor(
-    private readonly db: DataSource,
+    private readonly database: Database,
     private readonly clock: Clock,
     private readonly settings: PlatformSettings,
     jobs: Jobs,
   ) {
-    jobs.every('share-rate-limits', 1000, () => this.reconcile());
-    jobs.every('expire-rate-limits', 60_000, () => deleteEndedWindows(db, clock.now()));
+    jobs.every('share-rate-limits', 1000, (job) => database.run(job, (db) => this.reconcile(db)));
+    jobs.every('expire-rate-limits', 60_000, (job) =>
+      database.run(job, (db) => deleteEndedWindows(db, clock.now())),
+    );
   }
 
   /** For low limits: one query a request, and never one request too many. */
@@ -46,7 +49,10 @@ export class RateLimiter {
       count: 1,
       resetsAt: now.getTime() + rule.windowSeconds * 1000,
     };
-    const [total = added] = await withDeadline(addCounts(this.db, [added], now), 4000);
+    const [total = added] = await withDeadline(
+      this.database.run('rate-limit', (db) => addCounts(db, [added], now)),
+      4000,
+    );
     const limit = rule.limit(this.settings);
     const resetSeconds = Math.ceil(Math.round(total.resetsAt - now.getTime()) / 1000);
     return {
@@ -81,7 +87,7 @@ export class RateLimiter {
     };
   }
 
-  private async reconcile(): Promise<void> {
+  private async reconcile(db: EntityManager): Promise<void> {
     const now = this.clock.now();
     const sharing = [...this.toShare]
       .filter(([, tally]) => tally.resetsAt > now.getTime() && tally.unshared > 0)
@@ -89,7 +95,7 @@ export class RateLimiter {
     this.toShare = new Map();
     if (sharing.length > 0) {
       await addCounts(
-        this.db,
+        db,
         sharing.map(({ key, count, tally }) => ({ key, count, resetsAt: tally.resetsAt })),
         now,
       );
@@ -100,7 +106,7 @@ export class RateLimiter {
     }
 
     for (const { key, count, resetsAt } of await countsChangedSince(
-      this.db,
+      db,
       new Date(this.readAt),
       now,
     )) {

@@ -1,4 +1,5 @@
-import type { DataSource } from 'typeorm';
+import type { EntityManager } from 'typeorm';
+import { execute, queryRows, sql } from '../database/sql';
 
 export interface WindowCount {
   key: string;
@@ -7,38 +8,42 @@ export interface WindowCount {
   resetsAt: number;
 }
 
-const COLUMNS = 'key, count::float8, (extract(epoch FROM resets_at) * 1000)::float8 AS "resetsAt"';
+const COLUMNS = sql`key, count::float8, (extract(epoch FROM resets_at) * 1000)::float8 AS "resetsAt"`;
 
 /** Adds to the shared counts, and returns the totals. A window opens with its first request. */
 export function addCounts(
-  db: DataSource,
+  db: EntityManager,
   counts: WindowCount[],
   now: Date,
 ): Promise<WindowCount[]> {
-  return db.query(
-    `INSERT INTO rate_limits AS shared
-     SELECT key, count, to_timestamp("resetsAt" / 1000), $2
-     FROM jsonb_to_recordset($1) AS added (key text, count bigint, "resetsAt" float8)
+  return queryRows(
+    db,
+    sql`INSERT INTO rate_limits AS shared
+     SELECT key, count, to_timestamp("resetsAt" / 1000), ${now}
+     FROM jsonb_to_recordset(${JSON.stringify(counts)}) AS added (key text, count bigint, "resetsAt" float8)
      ORDER BY key -- Replicas lock rows in one order, so they cannot deadlock.
      ON CONFLICT (key) DO UPDATE SET
-       count = excluded.count + CASE WHEN shared.resets_at > $2 THEN shared.count ELSE 0 END,
-       resets_at = CASE WHEN shared.resets_at > $2 THEN shared.resets_at ELSE excluded.resets_at END,
-       updated_at = $2
+       count = excluded.count + CASE WHEN shared.resets_at > excluded.updated_at THEN shared.count ELSE 0 END,
+       resets_at = CASE WHEN shared.resets_at > excluded.updated_at THEN shared.resets_at ELSE excluded.resets_at END,
+       updated_at = excluded.updated_at
      RETURNING ${COLUMNS}`,
-    [JSON.stringify(counts), now],
   );
 }
 
-export function countsChangedSince(db: DataSource, since: Date, now: Date): Promise<WindowCount[]> {
-  return db.query(`SELECT ${COLUMNS} FROM rate_limits WHERE updated_at >= $1 AND resets_at > $2`, [
-    since,
-    now,
-  ]);
+export function countsChangedSince(
+  db: EntityManager,
+  since: Date,
+  now: Date,
+): Promise<WindowCount[]> {
+  return queryRows(
+    db,
+    sql`SELECT ${COLUMNS} FROM rate_limits WHERE updated_at >= ${since} AND resets_at > ${now}`,
+  );
 }
 
-export async function deleteEndedWindows(db: DataSource, now: Date): Promise<void> {
-  await db.query(
-    'DELETE FROM rate_limits WHERE key IN (SELECT key FROM rate_limits WHERE resets_at <= $1 FOR UPDATE SKIP LOCKED)',
-    [now],
+export async function deleteEndedWindows(db: EntityManager, now: Date): Promise<void> {
+  await execute(
+    db,
+    sql`DELETE FROM rate_limits WHERE key IN (SELECT key FROM rate_limits WHERE resets_at <= ${now} FOR UPDATE SKIP LOCKED)`,
   );
 }

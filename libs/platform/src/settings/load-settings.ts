@@ -1,13 +1,13 @@
 import type { Type } from '@nestjs/common';
-import { fieldsOf } from '../input/field';
 import { readFields } from '../input/read-fields';
+import { shapeOf } from '../input/shape';
 import type { PlatformSettings } from './platform-settings';
 
 export type Environment = Record<string, string | undefined>;
 
 /** Reads the settings, or throws one error that names every bad one. Empty means unset. */
 export function loadSettings<S extends PlatformSettings>(type: Type<S>, env: Environment): S {
-  const names = [...fieldsOf(type.prototype as object).keys()];
+  const names = [...shapeOf(type).keys()];
   const given = Object.fromEntries(
     names.filter((name) => env[name]).map((name) => [name, env[name]]),
   );

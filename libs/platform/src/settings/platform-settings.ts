@@ -2,6 +2,7 @@ import { type ClaimNames, DEFAULT_CLAIMS } from '@assay/auth';
 import { BooleanField, EnumField, NumberField, TextField, UrlField } from '../input/field-kinds';
 
 const optional = true;
+const timeLimit = { optional, integer: true, min: 100, max: 86_400_000 };
 
 /** What every service reads from its environment. A service extends this with its own. */
 export class PlatformSettings {
@@ -13,6 +14,9 @@ export class PlatformSettings {
 
   @UrlField(['postgres', 'postgresql']) DATABASE_URL!: string;
   @NumberField({ optional, integer: true, min: 5, max: 500 }) DATABASE_POOL_SIZE = 10;
+  @NumberField({ optional, integer: true, min: 2, max: 500 }) DATABASE_HEAVY_POOL_SIZE = 4;
+  @NumberField(timeLimit) DATABASE_TIMEOUT_MS = 60_000;
+  @NumberField(timeLimit) DATABASE_HEAVY_TIMEOUT_MS = 300_000;
   @BooleanField({ optional }) MIGRATE_ON_START = true;
 
   @TextField({ optional, minLength: 16, maxLength: 4096 }) JWT_SECRET?: string;

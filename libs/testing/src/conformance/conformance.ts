@@ -1,9 +1,11 @@
 import { useService } from '../test-service';
 import { describeAccess } from './access';
 import { describeBadInput } from './bad-input';
+import { describeEntities } from './entities';
 import { describeLifecycle } from './lifecycle';
 import { describeObservability } from './observability';
 import type { Subject } from './subject';
+import { describeWrites } from './writes';
 
 /** What every service does alike. It finds the routes in the service's OpenAPI document. */
 export function describeConformance(subject: Subject): void {
@@ -12,6 +14,8 @@ export function describeConformance(subject: Subject): void {
     describeAccess(service, subject);
     describeBadInput(service, subject);
     describeObservability(service, subject);
+    describeWrites(service, subject);
+    describeEntities(service);
     describeLifecycle(subject);
   });
 }

@@ -5,6 +5,7 @@ import type { ServiceDefinition } from '@assay/platform';
 import type { Response, Test } from 'supertest';
 import type { ApiClient } from '../api-client';
 import { appFolder } from '../processes';
+import type { TestService } from '../test-service';
 
 /** What the conformance suite needs to be told about a service. */
 export interface Subject {
@@ -13,6 +14,20 @@ export interface Subject {
   create: { method?: 'post' | 'put'; path: string; body: object; headers?: Record<string, string> };
   /** The path of a paginated list. */
   list: string;
+  /**
+   * For each operation but a GET, as `POST /path/{parameter}`: sets up a new tenant, and gives a
+   * request that an admin can then make with success.
+   */
+  writes: Record<string, (service: TestService) => Example | Promise<Example>>;
+  /** The released tables that hold audit rows beside `audit_entries`. */
+  auditTables?: string[];
+}
+
+export interface Example {
+  path: string;
+  /** Sent as JSON, unless it is a file's bytes. */
+  body?: object;
+  headers?: Record<string, string>;
 }
 
 export interface Operation {
@@ -20,6 +35,16 @@ export interface Operation {
   /** With its parameters filled in. */
   path: string;
   roles: Role[] | undefined;
+  /** As `POST /path/{parameter}`. */
+  name: string;
+  parameters: string[];
+  storesNothing: boolean;
+}
+
+interface Described {
+  'x-roles'?: Role[];
+  'x-stores-nothing'?: boolean;
+  parameters: { name: string }[];
 }
 
 export const committedDocument = ({ name }: ServiceDefinition): unknown =>
@@ -27,13 +52,16 @@ export const committedDocument = ({ name }: ServiceDefinition): unknown =>
 
 export function operationsOf(definition: ServiceDefinition, parameter = 'x'): Operation[] {
   const { paths } = committedDocument(definition) as {
-    paths: Record<string, Record<string, { 'x-roles'?: Role[] }>>;
+    paths: Record<string, Record<string, Described>>;
   };
   return Object.entries(paths).flatMap(([path, methods]) =>
     Object.entries(methods).map(([method, operation]) => ({
       method: method as Operation['method'],
       path: path.replace(/\{\w+\}/g, parameter),
       roles: operation['x-roles'],
+      name: `${method.toUpperCase()} ${path}`,
+      parameters: operation.parameters.map(({ name }) => name),
+      storesNothing: operation['x-stores-nothing'] === true,
     })),
   );
 }

@@ -1,5 +1,3 @@
-import type { FieldError } from '@assay/problem-details';
-
 export const MAX_DEPTH = 64;
 
 /** PostgreSQL refuses a NUL and a lone surrogate in both `text` and `jsonb`. */
@@ -15,7 +13,11 @@ const hasLostDigits = (value: number): boolean =>
   !Number.isFinite(value) || (Math.abs(value) > Number.MAX_SAFE_INTEGER && Math.abs(value) < 1e21);
 
 /** The first thing in a parsed JSON value that could not be stored and read back as it was sent. */
-export function findUnstorable(value: unknown, field = '', depth = 0): FieldError | undefined {
+export function findUnstorable(
+  value: unknown,
+  field = '',
+  depth = 0,
+): { field: string; error: string } | undefined {
   if (typeof value === 'string' && !isStorableText(value)) return { field, error: UNSTORABLE_TEXT };
   if (typeof value === 'number' && hasLostDigits(value))
     return { field, error: 'is too large to keep exactly: send it as a string' };

@@ -1,7 +1,7 @@
 // The stored form of a publication: a line for its trace, then two lines for each envelope. The
 // data keeps a line of its own, so that it is never escaped or parsed on its way to the broker.
-import type { Trace } from '@assay/platform';
-import type { Envelope, Publication } from '../envelope';
+import type { Trace } from '../http/trace';
+import type { Envelope, Publication } from './outbox';
 
 type Attributes = [
   id: string,

@@ -1,0 +1,16 @@
+import { canonicalJson } from './canonical-json';
+
+export type Changes = Record<string, { from: unknown; to: unknown }>;
+
+/** The fields that differ, or `undefined` if none does. An absent field counts as `null`. */
+export function changesBetween(
+  before: object | null | undefined,
+  after: object,
+): Changes | undefined {
+  const [old, now] = [new Map(Object.entries(before ?? {})), new Map(Object.entries(after))];
+  const changes = [...new Set([...old.keys(), ...now.keys()])].flatMap((field) => {
+    const [from = null, to = null]: unknown[] = [old.get(field), now.get(field)];
+    return canonicalJson(from) === canonicalJson(to) ? [] : [[field, { from, to }] as const];
+  });
+  return changes.length > 0 ? Object.fromEntries(changes) : undefined;
+}
