@@ -9,6 +9,7 @@ describeConformance({
     body: event({ event_id: '990e8400-e29b-41d4-a716-446655440004' }),
   },
   list: '/api/v1/events',
+  servingWrites: ['POST /api/v1/events', 'POST /api/v1/events/batch', 'POST /v1/batch'],
   auditTables: ['erasures'],
   writes: {
     'POST /api/v1/events': () => ({ path: '/api/v1/events', body: event() }),

@@ -19,6 +19,8 @@ export interface Subject {
    * request that an admin can then make with success.
    */
   writes: Record<string, (service: TestService) => Example | Promise<Example>>;
+  /** Those of `writes` that must not wait for heavy work. */
+  servingWrites: string[];
   /** The released tables that hold audit rows beside `audit_entries`. */
   auditTables?: string[];
 }

@@ -1,4 +1,6 @@
 import { randomUUID } from 'node:crypto';
+import { Database, sql, execute } from '@assay/platform';
+import { eventually } from '../eventually';
 import type { TestService } from '../test-service';
 import { type Example, expectProblem, type Operation, operationsOf, type Subject } from './subject';
 
@@ -85,6 +87,32 @@ export function describeWrites(service: TestService, subject: Subject): void {
         expect(statuses).toEqual([expected, expected, expected]);
         expect(changed.length === 0).toBe(operation.storesNothing);
         expect(changed.some((table) => auditTables.includes(table))).toBe(isManaged);
+      },
+    );
+
+    const serving = operations.filter(({ name }) => subject.servingWrites.includes(name));
+    it.each(named(serving))(
+      '%s: works while other tenants fill the heavy pool',
+      async (_, operation) => {
+        expect(serving).toHaveLength(subject.servingWrites.length);
+        const send = await prepare(operation);
+        const lock = await service.hold('SELECT pg_advisory_xact_lock(1)');
+        // Two tenants, since one can hold only half of it.
+        const heavyWork = Array.from({ length: 20 }, (_, index) =>
+          service.app
+            .get(Database)
+            .heavy({ name: 'test', tenantId: `busy ${index % 2}` }, (db) =>
+              execute(db, sql`SELECT pg_advisory_xact_lock_shared(1)`),
+            ),
+        );
+        try {
+          await eventually(async () => expect(await service.blockedQueries()).toBe(4));
+          expect((await send()).ok).toBe(true);
+          await service.anonymous.get(`${subject.definition.basePath}/readyz`).expect(200);
+        } finally {
+          await lock.release();
+          await Promise.all(heavyWork);
+        }
       },
     );
 
