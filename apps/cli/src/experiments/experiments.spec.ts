@@ -1,6 +1,8 @@
-import { createDatabase, spawnService, TEST_SECRET } from '@assay/testing';
+import { ApiClient, createDatabase, spawnService, TEST_SECRET } from '@assay/testing';
 import { stringify } from 'yaml';
+import { Api } from '../api';
 import { assay, useFolder } from '../cli.fixtures';
+import { plan } from './plan';
 
 const folder = useFolder();
 let service;
@@ -37,6 +39,21 @@ describe('assay experiments apply', () => {
       code: 0,
       stdout: '= twice\n\n0 created, 0 updated, 1 unchanged\n',
     });
+  });
+
+  it('does not overwrite what someone changes between its plan and its write', async () => {
+    const url = await service.listening;
+    const other = new ApiClient(() => url, {
+      subject: 'other',
+      tenantId: 'demo',
+      roles: ['admin'],
+    });
+    await apply([experiment('raced')]);
+    const api = new Api(url, { authorization: `Bearer ${other.token}` });
+    const planned = await plan(api, experiment('raced', { traffic: 0.5 }));
+    await other.patch('/api/v1/experiments/raced', { description: 'Theirs' }).expect(200);
+    await expect(planned.carryOut()).rejects.toThrow('The experiment has changed');
+    await other.get('/api/v1/experiments/raced').expect(/Theirs/);
   });
 
   it('shows the difference and makes it, status and omitted fields included', async () => {

@@ -6,6 +6,7 @@ export interface Experiment extends JsonObject {
   name: string;
   id?: string;
   status?: string;
+  etag?: string;
   variants?: (JsonObject & { name: string })[];
 }
 
@@ -45,6 +46,7 @@ function fieldsOf({
   variants = [],
   created_at,
   updated_at,
+  etag,
   ...fields
 }: Experiment): JsonObject {
   for (const { name, allocation, config } of variants)
@@ -62,6 +64,9 @@ function differences(before: JsonObject, after: JsonObject): string[] {
     );
 }
 
+/** So that no change is made to another version than the one whose differences were shown. */
+const asSeen = ({ etag }: Experiment): Record<string, string> => (etag ? { 'if-match': etag } : {});
+
 const namesOf = ({ variants }: Experiment) => variants?.map((variant) => variant.name) ?? [];
 
 async function planUpdate(api: Api, current: Experiment, wanted: Experiment): Promise<Plan> {
@@ -71,6 +76,7 @@ async function planUpdate(api: Api, current: Experiment, wanted: Experiment): Pr
     status = current.status,
     created_at,
     updated_at,
+    etag,
     variants,
     ...fields
   } = wanted;
@@ -89,7 +95,12 @@ async function planUpdate(api: Api, current: Experiment, wanted: Experiment): Pr
     .map((gone) => ({ name: gone, remove: true }));
   const change = { ...DEFAULTS, ...fields, variants: [...variants, ...removals] };
   // The service works out the result, so that its defaults and spellings are not repeated here.
-  const result = await api.send<Experiment>('PATCH', `${path}?dry_run=true`, change);
+  const result = await api.send<Experiment>(
+    'PATCH',
+    `${path}?dry_run=true`,
+    change,
+    asSeen(current),
+  );
   if (!isDeepStrictEqual(namesOf(result), kept)) {
     throw new Error(
       `variants: their order decides their buckets and cannot change; list them as ${namesOf(result).join(', ')}`,
@@ -98,8 +109,8 @@ async function planUpdate(api: Api, current: Experiment, wanted: Experiment): Pr
 
   const found = differences(fieldsOf(current), fieldsOf({ ...result, status }));
   const carryOut = async () => {
-    await api.send('PATCH', path, change);
-    if (transition) await api.send('POST', `${path}/${transition}`);
+    const saved = await api.send<Experiment>('PATCH', path, change, asSeen(current));
+    if (transition) await api.send('POST', `${path}/${transition}`, undefined, asSeen(saved));
   };
   return { name, action: found.length > 0 ? 'update' : 'unchanged', differences: found, carryOut };
 }
@@ -108,7 +119,7 @@ async function planUpdate(api: Api, current: Experiment, wanted: Experiment): Pr
 export async function plan(api: Api, wanted: Experiment): Promise<Plan> {
   const current = await api.find<Experiment>(`${PATH}/${encodeURIComponent(wanted.name)}`);
   if (current) return planUpdate(api, current, wanted);
-  const { created_at, updated_at, ...body } = wanted;
+  const { created_at, updated_at, etag, ...body } = wanted;
   const result = await api.send<Experiment>('POST', `${PATH}?dry_run=true`, body);
   return {
     name: wanted.name,
