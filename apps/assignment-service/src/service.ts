@@ -1,12 +1,14 @@
-import { busMigrations } from '@assay/events';
+import { busEntities, busMigrations } from '@assay/events';
 import type { ServiceDefinition } from '@assay/platform';
 import { flatErrors } from '@assay/problem-details';
 import { AppModule } from './app.module';
+import { StoredAssignment } from './assignments/assignment.entity';
 import { Experiment, Variant } from './experiments/experiment.entity';
-import { HistoryEntry } from './history/history-entry.entity';
+import { HistoryEntry } from './experiments/history/history-entry.entity';
+import { Override } from './experiments/overrides/override.entity';
 import { Experiments1766000001000 } from './migrations/1766000001000-experiments';
 import { Results1766000001001 } from './migrations/1766000001001-results';
-import { Override } from './overrides/override.entity';
+import { GuardrailCheck, ParticipantEntity } from './results/results.entities';
 import { AssignmentSettings } from './settings';
 
 export const assignmentService: ServiceDefinition = {
@@ -19,7 +21,16 @@ export const assignmentService: ServiceDefinition = {
   errors: flatErrors,
   database: {
     schema: 'assignment',
-    entities: [Experiment, Variant, HistoryEntry, Override],
+    entities: [
+      ...busEntities,
+      Experiment,
+      Variant,
+      HistoryEntry,
+      Override,
+      StoredAssignment,
+      ParticipantEntity,
+      GuardrailCheck,
+    ],
     migrations: [...busMigrations, Experiments1766000001000, Results1766000001001],
   },
 };

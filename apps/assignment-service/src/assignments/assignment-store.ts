@@ -1,7 +1,7 @@
-import { Clock, WriteBatcher } from '@assay/platform';
+import { Clock, Database, WriteBatcher } from '@assay/platform';
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { DataSource } from 'typeorm';
+import type { EntityManager } from 'typeorm';
 import { type Claim, findAssignments, insertAssignments } from './assignments.queries';
 
 const keyOf = (experimentKey: number, unitId: string) => `${experimentKey}:${unitId}`;
@@ -21,14 +21,14 @@ export class AssignmentStore {
     memoMethod: (id) => id,
   });
   private readonly batcher = new WriteBatcher({
-    write: (claims: Claim[]) => this.settle(claims),
+    write: (claims: Claim[]) => this.database.run('assign', (db) => this.settle(db, claims)),
     concurrency: 1,
     maxWeight: 1000,
     deadlineMs: 4000,
   });
 
   constructor(
-    private readonly db: DataSource,
+    private readonly database: Database,
     private readonly clock: Clock,
   ) {}
 
@@ -45,14 +45,13 @@ export class AssignmentStore {
     return this.batcher.add(claim);
   }
 
-  private async settle(claims: Claim[]): Promise<(string | undefined)[]> {
+  private async settle(db: EntityManager, claims: Claim[]): Promise<(string | undefined)[]> {
     const held = (claim: Claim) => this.recall(claim.experiment_key, claim.unit_id);
     const offers = claims.filter((claim) => claim.variant_id);
-    if (offers.length > 0)
-      this.remember(await insertAssignments(this.db, offers, this.clock.now()));
+    if (offers.length > 0) this.remember(await insertAssignments(db, offers, this.clock.now()));
     // A second statement, because the first one's snapshot cannot see the winner of a race.
     const unsettled = claims.filter((claim) => !held(claim));
-    if (unsettled.length > 0) this.remember(await findAssignments(this.db, unsettled));
+    if (unsettled.length > 0) this.remember(await findAssignments(db, unsettled));
     return claims.map(held);
   }
 

@@ -1,6 +1,7 @@
 import type { Caller } from '@assay/auth';
 import {
-  CurrentCaller,
+  Ctx,
+  type RequestContext,
   Endpoint,
   enforceQuota,
   type Page,
@@ -50,10 +51,10 @@ export class AssignmentsController {
   @Roles('experimenter')
   @Endpoint("List a unit's stored variants", UnitAssignmentPage)
   ofUnit(
-    @CurrentCaller() caller: Caller,
+    @Ctx() ctx: RequestContext,
     @Param('unit_id') unitId: string,
     @Query() query: PageQuery,
   ): Promise<Page<UnitAssignment>> {
-    return this.assignments.ofUnit(caller, unitId, query);
+    return this.assignments.ofUnit(ctx, unitId, query);
   }
 }

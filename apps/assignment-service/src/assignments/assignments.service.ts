@@ -1,9 +1,16 @@
-import type { Caller } from '@assay/auth';
-import { anyText, Clock, type Page, type PageQuery, readCursor, toPage } from '@assay/platform';
+import {
+  anyText,
+  Clock,
+  Database,
+  type Page,
+  type PageQuery,
+  readCursor,
+  type RequestContext,
+  toPage,
+} from '@assay/platform';
 import { Injectable } from '@nestjs/common';
-import { DataSource } from 'typeorm';
-import { Catalog } from '../catalog/catalog';
-import type { ServedExperiment, ServedVariant } from '../catalog/served-experiment';
+import { Catalog } from './catalog';
+import type { ServedExperiment, ServedVariant } from './served-experiment';
 import { AssignmentStore } from './assignment-store';
 import type { UnitAssignment } from './assignments.dto';
 import { assignmentsOfUnit } from './assignments.queries';
@@ -17,7 +24,7 @@ const variantOf = (experiment: ServedExperiment | undefined, id: string | undefi
 @Injectable()
 export class AssignmentsService {
   constructor(
-    private readonly db: DataSource,
+    private readonly database: Database,
     private readonly catalog: Catalog,
     private readonly store: AssignmentStore,
     private readonly clock: Clock,
@@ -36,15 +43,14 @@ export class AssignmentsService {
   }
 
   async ofUnit(
-    { tenantId }: Caller,
+    ctx: RequestContext,
     unitId: string,
     query: PageQuery,
   ): Promise<Page<UnitAssignment>> {
     const [after = ''] = readCursor(query, anyText) ?? [];
-    const rows = await assignmentsOfUnit(this.db, tenantId, unitId, {
-      after,
-      take: query.limit + 1,
-    });
+    const rows = await this.database.run(ctx, (db) =>
+      assignmentsOfUnit(db, ctx.tenantId, unitId, { after, take: query.limit + 1 }),
+    );
     return toPage(
       rows,
       query,

@@ -106,15 +106,14 @@ it('pins a tester over targeting and a stored variant, on every replica, until u
   await api
     .put(`${path}/tester`, { variant_name: 'other' })
     .expect(400, /one of: control, treatment/);
-  await api
-    .put(`${path}/tester`, { variant_name })
-    .expect(200, { unit_id: 'tester', variant_name });
+  const pinned = await api.put(`${path}/tester`, { variant_name }).expect(200);
+  expect(pinned.body).toEqual({ unit_id: 'tester', variant_name, etag: pinned.headers.etag });
   await replica.runJobs();
   expect(await outcome(replica, 'tester')).toBe(variant_name);
   await change(service, { targeting: { staff: true } }).expect(200);
   expect([await outcome(service, 'tester'), (await api.get(path)).body.data]).toEqual([
     variant_name,
-    [{ unit_id: 'tester', variant_name }],
+    [pinned.body],
   ]);
 
   await api.delete(`${path}/tester`).expect(204);

@@ -1,15 +1,26 @@
-import { Jobs, Logger, withDeadline } from '@assay/platform';
+import { Database, Jobs, Logger, queryRows, sql, withDeadline, Writes } from '@assay/platform';
 import { Injectable } from '@nestjs/common';
 import { LRUCache } from 'lru-cache';
-import { DataSource, In } from 'typeorm';
+import { type EntityManager, In } from 'typeorm';
 import { findExperiments } from '../experiments/experiments.queries';
-import { Override } from '../overrides/override.entity';
+import { Override } from '../experiments/overrides/override.entity';
 import { serveAll, type ServedExperiment } from './served-experiment';
 
 /** A tenant's experiments, by name. */
 export type Experiments = ReadonlyMap<string, ServedExperiment>;
 
 const POLL_MS = 500;
+
+/** Any write gives a row a new `xmin`, so this also sees a change that was made by hand. */
+async function fingerprints(db: EntityManager, tenantIds: string[]): Promise<Map<string, string>> {
+  const rows = await queryRows<{ tenant_id: string; fingerprint: string }>(
+    db,
+    sql`SELECT e.tenant_id, md5(string_agg(concat(e.xmin, ':', v.xmin), ',' ORDER BY e.key, v.id)) AS fingerprint
+        FROM experiments e LEFT JOIN variants v ON v.experiment_key = e.key
+        WHERE e.tenant_id = ANY (${tenantIds}) GROUP BY e.tenant_id`,
+  );
+  return new Map(rows.map((row) => [row.tenant_id, row.fingerprint]));
+}
 
 /** Keeps experiments in memory for the hot path, and follows the changes of other replicas. */
 @Injectable()
@@ -21,10 +32,12 @@ export class Catalog {
   private readonly loading = new Map<string, Promise<Experiments>>();
 
   constructor(
-    private readonly db: DataSource,
+    private readonly database: Database,
     private readonly logger: Logger,
     jobs: Jobs,
+    writes: Writes,
   ) {
+    writes.onCommit((tenantId) => this.forget(tenantId));
     jobs.every('refresh-experiments', POLL_MS, () => this.refresh());
   }
 
@@ -33,7 +46,7 @@ export class Catalog {
     return this.tenants.get(tenantId)?.experiments ?? this.load(tenantId);
   }
 
-  /** Call after a change has committed. A load that began before it is not kept. */
+  /** A load that is under way may be from before the change, and is not kept either. */
   forget(tenantId: string): void {
     this.tenants.delete(tenantId);
     this.loading.delete(tenantId);
@@ -43,7 +56,10 @@ export class Catalog {
     const underWay = this.loading.get(tenantId);
     if (underWay) return underWay;
     const isCurrent = () => this.loading.get(tenantId) === load;
-    const load: Promise<Experiments> = withDeadline(this.read(tenantId), 4000)
+    const load: Promise<Experiments> = withDeadline(
+      this.database.run('load-experiments', (db) => this.read(db, tenantId)),
+      4000,
+    )
       .then((entry) => {
         if (isCurrent()) this.tenants.set(tenantId, entry);
         return entry.experiments;
@@ -53,11 +69,11 @@ export class Catalog {
     return load;
   }
 
-  private async read(tenantId: string) {
+  private async read(db: EntityManager, tenantId: string) {
     // The fingerprint first: if a change slips in between, the next poll reads again.
-    const fingerprint = (await this.fingerprints([tenantId])).get(tenantId);
-    const stored = await findExperiments(this.db.manager, { tenantId });
-    const overrides = await this.db.manager.findBy(Override, {
+    const fingerprint = (await fingerprints(db, [tenantId])).get(tenantId);
+    const stored = await findExperiments(db, { tenantId });
+    const overrides = await db.findBy(Override, {
       experimentKey: In(stored.map(({ key }) => key)),
     });
     const experiments = serveAll(stored, overrides);
@@ -77,20 +93,14 @@ export class Catalog {
   private async refresh(): Promise<void> {
     const known = [...this.tenants.entries()];
     if (known.length === 0) return;
-    const current = await this.fingerprints(known.map(([tenantId]) => tenantId));
+    const current = await this.database.run('refresh-experiments', (db) =>
+      fingerprints(
+        db,
+        known.map(([tenantId]) => tenantId),
+      ),
+    );
     for (const [tenantId, { fingerprint }] of known) {
       if (current.get(tenantId) !== fingerprint) await this.load(tenantId);
     }
-  }
-
-  /** Any write gives a row a new `xmin`, so this also sees a change that was made by hand. */
-  private async fingerprints(tenantIds: string[]): Promise<Map<string, string>> {
-    const rows = await this.db.query<{ tenant_id: string; fingerprint: string }[]>(
-      `SELECT e.tenant_id, md5(string_agg(concat(e.xmin, ':', v.xmin), ',' ORDER BY e.key, v.id)) AS fingerprint
-       FROM experiments e LEFT JOIN variants v ON v.experiment_key = e.key
-       WHERE e.tenant_id = ANY ($1) GROUP BY e.tenant_id`,
-      [tenantIds],
-    );
-    return new Map(rows.map((row) => [row.tenant_id, row.fingerprint]));
   }
 }

@@ -1,4 +1,4 @@
-import type { ServedExperiment, ServedVariant } from '../catalog/served-experiment';
+import type { ServedExperiment, ServedVariant } from './served-experiment';
 import { isInTraffic, layerRank, variantBucket } from './bucketing';
 import type { UnitType } from '@assay/events';
 

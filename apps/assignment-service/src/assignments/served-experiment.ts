@@ -1,8 +1,9 @@
 import { compileCondition } from '@assay/conditions';
 import { validateVariantConfig } from '@assay/config-validation';
-import { bucketEnds } from '../assignments/bucketing';
 import type { Experiment, Variant } from '../experiments/experiment.entity';
-import type { Override } from '../overrides/override.entity';
+import type { Override } from '../experiments/overrides/override.entity';
+import { bucketEnds } from './bucketing';
+import { servedConfig } from './served-config';
 
 export interface ServedVariant {
   id: string;
@@ -26,13 +27,12 @@ export interface ServedExperiment extends Omit<Experiment, 'variants'> {
   rivals: ServedExperiment[];
 }
 
-/** A legacy config keeps its own keys beside the unified ones, so both kinds of client can read it. */
 function serveVariant(
   experiment: Experiment,
   { id, name, config: stored }: Variant,
   bucketEnd: number,
 ): ServedVariant {
-  const config = { ...stored, ...validateVariantConfig(stored).normalized_config };
+  const config = servedConfig(stored);
   const json = JSON.stringify({
     experiment_id: experiment.id,
     experiment_name: experiment.name,

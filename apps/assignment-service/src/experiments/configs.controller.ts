@@ -1,5 +1,12 @@
 import { validateVariantConfig } from '@assay/config-validation';
-import { BooleanField, Endpoint, ObjectField, Roles, TextField } from '@assay/platform';
+import {
+  BooleanField,
+  Endpoint,
+  ObjectField,
+  Roles,
+  StoresNothing,
+  TextField,
+} from '@assay/platform';
 import { Body, Controller, Post } from '@nestjs/common';
 import { ApiBody } from '@nestjs/swagger';
 
@@ -13,6 +20,7 @@ class ConfigVerdict {
 export class ConfigsController {
   @Post('validate')
   @Roles('experimenter', 'producer', 'service')
+  @StoresNothing()
   @Endpoint('Check a variant config; an invalid one is a 200 too', ConfigVerdict)
   @ApiBody({ schema: { description: 'The config. Any JSON value gets a verdict.' } })
   validate(@Body() config: unknown): ConfigVerdict {

@@ -1,7 +1,11 @@
+import { etagOf } from '@assay/platform';
 import type { Experiment } from './experiment.entity';
 import type { ExperimentView } from './experiments.dto';
 
-export function viewOf(experiment: Experiment): ExperimentView {
+/** All that a person can change, directly or by a transition. */
+export function definitionOf(
+  experiment: Experiment,
+): Omit<ExperimentView, 'created_at' | 'updated_at' | 'etag'> {
   const [onlyType, ...otherTypes] = experiment.unitTypes;
   return {
     id: experiment.id,
@@ -22,7 +26,17 @@ export function viewOf(experiment: Experiment): ExperimentView {
       allocation,
       config,
     })),
+  };
+}
+
+export const etagOfExperiment = (experiment: Experiment): string =>
+  etagOf(definitionOf(experiment));
+
+export function viewOf(experiment: Experiment): ExperimentView {
+  return {
+    ...definitionOf(experiment),
     created_at: experiment.createdAt.toISOString(),
     updated_at: experiment.updatedAt.toISOString(),
+    etag: etagOfExperiment(experiment),
   };
 }

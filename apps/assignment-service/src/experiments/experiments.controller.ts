@@ -1,5 +1,13 @@
-import type { Caller } from '@assay/auth';
-import { CurrentCaller, Endpoint, type Page, Roles } from '@assay/platform';
+import {
+  Conditional,
+  Ctx,
+  Endpoint,
+  ManagementWrite,
+  type Page,
+  type RequestContext,
+  Roles,
+  Tagged,
+} from '@assay/platform';
 import { Body, Controller, Get, Param, Patch, Post, Query } from '@nestjs/common';
 import {
   ExperimentChange,
@@ -7,7 +15,6 @@ import {
   ExperimentQuery,
   ExperimentView,
   NewExperiment,
-  WriteQuery,
 } from './experiments.dto';
 import { ExperimentsService } from './experiments.service';
 
@@ -17,62 +24,65 @@ export class ExperimentsController {
 
   @Post()
   @Roles('experimenter')
+  @ManagementWrite()
+  @Tagged()
   @Endpoint('Create an experiment', ExperimentView, 201)
-  create(
-    @CurrentCaller() caller: Caller,
-    @Body() body: NewExperiment,
-    @Query() query: WriteQuery,
-  ): Promise<ExperimentView> {
-    return this.experiments.create(caller, body, query);
+  create(@Ctx() ctx: RequestContext, @Body() body: NewExperiment): Promise<ExperimentView> {
+    return this.experiments.create(ctx, body);
   }
 
   @Get()
   @Roles('experimenter')
   @Endpoint('List experiments by name', ExperimentPage)
-  list(
-    @CurrentCaller() caller: Caller,
-    @Query() query: ExperimentQuery,
-  ): Promise<Page<ExperimentView>> {
-    return this.experiments.list(caller, query);
+  list(@Ctx() ctx: RequestContext, @Query() query: ExperimentQuery): Promise<Page<ExperimentView>> {
+    return this.experiments.list(ctx, query);
   }
 
   @Get(':name')
   @Roles('experimenter')
+  @Tagged()
   @Endpoint('Read an experiment', ExperimentView)
-  get(@CurrentCaller() caller: Caller, @Param('name') name: string): Promise<ExperimentView> {
-    return this.experiments.get(caller, name);
+  get(@Ctx() ctx: RequestContext, @Param('name') name: string): Promise<ExperimentView> {
+    return this.experiments.get(ctx, name);
   }
 
   @Patch(':name')
   @Roles('experimenter')
+  @Conditional()
+  @Tagged()
   @Endpoint('Change an experiment; variants are matched by name', ExperimentView)
   update(
-    @CurrentCaller() caller: Caller,
+    @Ctx() ctx: RequestContext,
     @Param('name') name: string,
     @Body() body: ExperimentChange,
-    @Query() query: WriteQuery,
   ): Promise<ExperimentView> {
-    return this.experiments.update(caller, name, body, query);
+    return this.experiments.update(ctx, name, body);
   }
 
   @Post(':name/activate')
   @Roles('experimenter')
+  @Conditional()
+  @Tagged()
   @Endpoint('Start a draft, or resume a paused experiment', ExperimentView)
-  activate(@CurrentCaller() caller: Caller, @Param('name') name: string): Promise<ExperimentView> {
-    return this.experiments.transition(caller, name, 'activate');
+  activate(@Ctx() ctx: RequestContext, @Param('name') name: string): Promise<ExperimentView> {
+    return this.experiments.transition(ctx, name, 'activate');
   }
 
   @Post(':name/pause')
   @Roles('experimenter')
+  @Conditional()
+  @Tagged()
   @Endpoint('Pause an active experiment', ExperimentView)
-  pause(@CurrentCaller() caller: Caller, @Param('name') name: string): Promise<ExperimentView> {
-    return this.experiments.transition(caller, name, 'pause');
+  pause(@Ctx() ctx: RequestContext, @Param('name') name: string): Promise<ExperimentView> {
+    return this.experiments.transition(ctx, name, 'pause');
   }
 
   @Post(':name/complete')
   @Roles('experimenter')
+  @Conditional()
+  @Tagged()
   @Endpoint('End an experiment for good', ExperimentView)
-  complete(@CurrentCaller() caller: Caller, @Param('name') name: string): Promise<ExperimentView> {
-    return this.experiments.transition(caller, name, 'complete');
+  complete(@Ctx() ctx: RequestContext, @Param('name') name: string): Promise<ExperimentView> {
+    return this.experiments.transition(ctx, name, 'complete');
   }
 }

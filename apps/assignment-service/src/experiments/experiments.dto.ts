@@ -1,6 +1,7 @@
 import {
   BooleanField,
   EnumField,
+  EtagField,
   NestedField,
   NumberField,
   ObjectField,
@@ -103,15 +104,11 @@ export class ExperimentView {
   @NestedField(() => VariantView, variants) variants!: VariantView[];
   @TimestampField() created_at!: string;
   @TimestampField() updated_at!: string;
+  @EtagField() etag!: string;
 }
 
 export class ExperimentPage extends PageOf(ExperimentView) {}
 
 export class ExperimentQuery extends PageQuery {
   @EnumField(STATUSES, { optional }) status?: Status;
-}
-
-export class WriteQuery {
-  @BooleanField({ optional, description: 'Checks and answers as usual, but stores nothing.' })
-  dry_run?: boolean;
 }

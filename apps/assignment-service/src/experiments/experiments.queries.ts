@@ -1,6 +1,6 @@
 import { notFound } from '@assay/problem-details';
 import { type EntityManager, type FindOptionsWhere, In, Not } from 'typeorm';
-import { Override } from '../overrides/override.entity';
+import { Override } from './overrides/override.entity';
 import { Experiment, Variant } from './experiment.entity';
 
 /** Experiments by name, each with its variants in order. */
@@ -31,10 +31,11 @@ export async function lockExperiment(
   tenantId: string,
   name: string,
 ): Promise<Experiment> {
-  await manager.query(
-    'SELECT FROM experiments WHERE tenant_id = $1 AND name = $2 FOR NO KEY UPDATE',
-    [tenantId, name],
-  );
+  await manager.findOne(Experiment, {
+    select: { key: true },
+    where: { tenantId, name },
+    lock: { mode: 'for_no_key_update' },
+  });
   return getExperiment(manager, tenantId, name);
 }
 

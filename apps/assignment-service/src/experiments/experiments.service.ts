@@ -1,28 +1,27 @@
-import type { Caller } from '@assay/auth';
 import {
   anyText,
-  Clock,
+  Database,
   type Page,
   readCursor,
+  type RequestContext,
   toPage,
   violatedUniqueConstraint,
+  type Write,
+  type Writer,
+  Writes,
 } from '@assay/platform';
 import { conflict } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
-import { DataSource, type EntityManager, In, MoreThan } from 'typeorm';
-import { Catalog } from '../catalog/catalog';
-import { changesBetween } from '../history/changes';
-import { type HistoryEntry, recordHistory } from '../history/history-entry.entity';
+import { In, MoreThan } from 'typeorm';
 import { newExperiment, withChange } from './experiment-changes';
 import { type Transition, transitionFrom } from './experiment-status';
-import { viewOf } from './experiment-view';
+import { etagOfExperiment, viewOf } from './experiment-view';
 import { Experiment } from './experiment.entity';
 import type {
   ExperimentChange,
   ExperimentQuery,
   ExperimentView,
   NewExperiment,
-  WriteQuery,
 } from './experiments.dto';
 import {
   findExperiments,
@@ -31,132 +30,114 @@ import {
   lockExperiment,
   updateExperiment,
 } from './experiments.queries';
+import { changesOf, recordHistory } from './history/changes';
+import type { Action } from './history/history-entry.entity';
 import { advanceTimeline } from './timeline';
 
 /** These change what is said about an experiment, not what its units got. */
 const OPEN_AFTER_COMPLETION = ['description', 'metrics'];
 
+interface Revision {
+  after: Experiment;
+  action: Action;
+  reason?: string;
+}
+
+async function insertUnlessTaken({ db }: Write, draft: Experiment): Promise<Experiment> {
+  try {
+    return await insertExperiment(db, draft);
+  } catch (error) {
+    const constraint = violatedUniqueConstraint(error);
+    if (constraint === 'experiments_name')
+      throw conflict(`An experiment named "${draft.name}" already exists`);
+    if (constraint === 'experiments_id')
+      throw conflict(`An experiment with the id ${draft.id} already exists`);
+    throw error;
+  }
+}
+
 @Injectable()
 export class ExperimentsService {
   constructor(
-    private readonly db: DataSource,
-    private readonly catalog: Catalog,
-    private readonly clock: Clock,
+    private readonly database: Database,
+    private readonly writes: Writes,
   ) {}
 
-  async list({ tenantId }: Caller, query: ExperimentQuery): Promise<Page<ExperimentView>> {
+  async list(ctx: RequestContext, query: ExperimentQuery): Promise<Page<ExperimentView>> {
+    const { tenantId } = ctx;
     const [after = ''] = readCursor(query, anyText) ?? [];
-    const keys = await this.db.manager.find(Experiment, {
-      select: { key: true },
-      where: { tenantId, name: MoreThan(after), ...(query.status && { status: query.status }) },
-      order: { name: 'ASC' },
-      take: query.limit + 1,
-    });
-    const experiments = await findExperiments(this.db.manager, {
-      key: In(keys.map(({ key }) => key)),
+    const experiments = await this.database.run(ctx, async (db) => {
+      const keys = await db.find(Experiment, {
+        select: { key: true },
+        where: { tenantId, name: MoreThan(after), ...(query.status && { status: query.status }) },
+        order: { name: 'ASC' },
+        take: query.limit + 1,
+      });
+      return findExperiments(db, { key: In(keys.map(({ key }) => key)) });
     });
     return toPage(experiments, query, ({ name }) => [name], viewOf);
   }
 
-  async get({ tenantId }: Caller, name: string): Promise<ExperimentView> {
-    return viewOf(await getExperiment(this.db.manager, tenantId, name));
+  async get(ctx: RequestContext, name: string): Promise<ExperimentView> {
+    return viewOf(await this.database.run(ctx, (db) => getExperiment(db, ctx.tenantId, name)));
   }
 
-  async create(
-    caller: Caller,
-    request: NewExperiment,
-    options: WriteQuery,
-  ): Promise<ExperimentView> {
-    const draft = newExperiment(caller.tenantId, request, this.clock.now());
-    try {
-      return await this.write(caller, options, async (manager) => {
-        const experiment = await insertExperiment(manager, draft);
-        const changes = changesBetween(undefined, viewOf(experiment));
-        await recordHistory(manager, {
-          experimentKey: experiment.key,
-          at: draft.createdAt,
-          actor: caller.subject,
-          action: 'created',
-          changes,
-        });
-        return experiment;
-      });
-    } catch (error) {
-      const constraint = violatedUniqueConstraint(error);
-      if (constraint === 'experiments_name')
-        throw conflict(`An experiment named "${draft.name}" already exists`);
-      if (constraint === 'experiments_id')
-        throw conflict(`An experiment with the id ${draft.id} already exists`);
-      throw error;
-    }
-  }
-
-  update(
-    caller: Caller,
-    name: string,
-    change: ExperimentChange,
-    options: WriteQuery,
-  ): Promise<ExperimentView> {
-    return this.write(caller, options, async (manager) => {
-      const before = await lockExperiment(manager, caller.tenantId, name);
-      return this.save(
-        manager,
-        { actor: caller.subject, action: 'updated' },
-        before,
-        withChange(before, change),
+  create(ctx: RequestContext, request: NewExperiment): Promise<ExperimentView> {
+    return this.writes.run(ctx, async (write) => {
+      const experiment = await insertUnlessTaken(
+        write,
+        newExperiment(write.tenantId, request, write.now),
       );
+      await recordHistory(write, experiment, {
+        action: 'created',
+        changes: changesOf(undefined, experiment),
+      });
+      return viewOf(experiment);
     });
   }
 
+  update(ctx: RequestContext, name: string, change: ExperimentChange): Promise<ExperimentView> {
+    return this.revise(ctx, name, (before) => ({
+      action: 'updated',
+      after: withChange(before, change),
+    }));
+  }
+
   transition(
-    caller: Caller,
+    writer: Writer,
     name: string,
     transition: Transition,
     reason?: string,
   ): Promise<ExperimentView> {
-    return this.write(caller, {}, async (manager) => {
-      const before = await lockExperiment(manager, caller.tenantId, name);
+    return this.revise(writer, name, (before) => {
       const { to, recordedAs } = transitionFrom(before.status, transition);
-      return this.save(manager, { actor: caller.subject, action: recordedAs, reason }, before, {
-        ...before,
-        status: to,
-      });
+      return { action: recordedAs, reason, after: { ...before, status: to } };
     });
   }
 
-  private async save(
-    manager: EntityManager,
-    entry: Pick<HistoryEntry, 'actor' | 'action' | 'reason'>,
-    before: Experiment,
-    after: Experiment,
-  ): Promise<Experiment> {
-    const changes = changesBetween(viewOf(before), viewOf(after));
-    if (changes.length === 0) return before;
-    const closed =
-      before.status === 'completed' &&
-      changes.find(({ field }) => !OPEN_AFTER_COMPLETION.includes(field));
-    if (closed) throw conflict(`The experiment is completed, so ${closed.field} cannot change`);
-
-    const now = this.clock.now();
-    const saved = { ...after, ...advanceTimeline(after, now.getTime()), updatedAt: now };
-    await updateExperiment(manager, saved);
-    await recordHistory(manager, { ...entry, experimentKey: saved.key, at: now, changes });
-    return saved;
-  }
-
-  /** A dry run does all the work and rolls it back, so it meets every check that a real one does. */
-  private async write(
-    { tenantId }: Caller,
-    { dry_run }: WriteQuery,
-    work: (manager: EntityManager) => Promise<Experiment>,
+  private revise(
+    writer: Writer,
+    name: string,
+    revisionOf: (before: Experiment) => Revision,
   ): Promise<ExperimentView> {
-    const experiment = await this.db.transaction(async (manager) => {
-      if (dry_run) await manager.query('SAVEPOINT dry_run');
-      const written = await work(manager);
-      if (dry_run) await manager.query('ROLLBACK TO dry_run');
-      return written;
+    return this.writes.run(writer, async (write) => {
+      const { db, tenantId, now } = write;
+      const before = await lockExperiment(db, tenantId, name);
+      write.checkVersion('experiment', etagOfExperiment(before));
+      const { after, ...entry } = revisionOf(before);
+      const changes = changesOf(before, after);
+      if (changes.length === 0) return viewOf(before);
+      const closed =
+        before.status === 'completed' &&
+        changes.find(({ field }) => !OPEN_AFTER_COMPLETION.includes(field));
+      if (closed) throw conflict(`The experiment is completed, so ${closed.field} cannot change`);
+
+      // The write that held the lock may have begun after this one, and a timeline never runs back.
+      const updatedAt = now > before.updatedAt ? now : before.updatedAt;
+      const saved = { ...after, ...advanceTimeline(after, updatedAt.getTime()), updatedAt };
+      await updateExperiment(db, saved);
+      await recordHistory(write, saved, { ...entry, changes });
+      return viewOf(saved);
     });
-    if (!dry_run) this.catalog.forget(tenantId);
-    return viewOf(experiment);
   }
 }

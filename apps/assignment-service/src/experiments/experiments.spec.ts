@@ -1,6 +1,14 @@
 import { useService } from '@assay/testing';
 import { assignmentService } from '../service';
-import { change, createExperiment, experiment, move, POLICY, split } from './experiments.fixtures';
+import {
+  change,
+  createExperiment,
+  experiment,
+  move,
+  POLICY,
+  requestAssignments,
+  split,
+} from './experiments.fixtures';
 
 const service = useService(assignmentService);
 const api = () => service.as('experimenter');
@@ -196,4 +204,67 @@ it.each([
 ])('gives any JSON a verdict on /configs/validate (%#)', async (config, errors) => {
   const { body } = await api().post('/api/v1/configs/validate', config).expect(200);
   expect(body).toMatchObject({ is_valid: errors.length === 0, errors });
+});
+
+describe('two editors', () => {
+  it('who start from one version: the second is refused, also when they race', async () => {
+    await createExperiment(service);
+    const { body, headers } = await api().get(`${PATH}/ranker`);
+    expect(headers.etag).toBe(body.etag);
+    const answers = await Promise.all(
+      [0.2, 0.4, 0.6].map((traffic) => change(service, { traffic }).set('if-match', body.etag)),
+    );
+    expect(answers.map(({ status }) => status).sort()).toEqual([200, 412, 412]);
+    const winner = answers.find(({ ok }) => ok).body;
+    expect((await api().get(`${PATH}/ranker`)).body).toEqual(winner);
+    await move(service, 'complete')
+      .set('if-match', body.etag)
+      .expect(412)
+      .expect('etag', winner.etag);
+  });
+
+  it('can each ask to create an override, and never to replace one', async () => {
+    await createExperiment(service);
+    const pin = (variant_name) =>
+      api().put(`${PATH}/ranker/overrides/u`, { variant_name }).set('if-none-match', '*');
+    await pin('control').expect(200);
+    await pin('treatment').expect(412, /exists already/);
+  });
+
+  it('can send back the etag that they read in a body, where it has no effect', async () => {
+    await createExperiment(service);
+    await change(service, { traffic: 0.5, etag: '"old"' }).expect(200);
+  });
+});
+
+it('refuses a dry-run flag in the body of a route that would pass over it', async () => {
+  await createExperiment(service);
+  await api()
+    .post(`${PATH}/ranker/complete`, { dry_run: true })
+    .expect(400, /query string/);
+  expect((await api().get(`${PATH}/ranker`)).body.status).toBe('active');
+});
+
+it.each([
+  ['{"seed":9007199254740993}', false],
+  ['{"seed":9007199254740991}', true],
+  ['{"seed":1e999}', false],
+  ['{"stop":"\\u0000"}', false],
+  ['{"\\ud800":1}', false],
+])('agrees with configs/validate about the params %s', async (params, isValid) => {
+  const config = `{"policy_version_id":"${POLICY}","params":${params}}`;
+  const verdict = await api().post('/api/v1/configs/validate', config).expect(200);
+  const created = await api().post(
+    PATH,
+    `{"name":"e","unit_type":"user","variants":[{"name":"a","allocation":1,"config":${config}}]}`,
+  );
+  expect([verdict.body.is_valid, created.ok]).toEqual([isValid, isValid]);
+});
+
+it('serves a legacy config with a null flow_config in a form that validates', async () => {
+  const config = { policy_version_id: POLICY, flow_config: null };
+  await createExperiment(service, { variants: [{ name: 'a', allocation: 1, config }] });
+  const { assignments } = (await requestAssignments(service, 'u')).body;
+  const verdict = await api().post('/api/v1/configs/validate', assignments[0].config);
+  expect(verdict.body).toMatchObject({ is_valid: true, errors: [] });
 });

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import type { Caller } from '@assay/auth';
-import { CurrentCaller, Endpoint, MIB, Policy, RateLimited, Roles } from '@assay/platform';
+import { Endpoint, MIB, Policy, RateLimited, Roles } from '@assay/platform';
 import { applyDecorators, Body, Controller, Param, Post, Res } from '@nestjs/common';
 import { ApiBody, ApiResponse } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
@@ -18,6 +18,8 @@ const Evaluates = () =>
     ApiResponse({ status: 400, type: EvaluationFailure, description: 'A bad context' }),
   );
 
+const tenantOf = ({ request }: FastifyReply) => (request.caller as Caller).tenantId;
+
 function statusOf(answer: Evaluation | BulkEvaluation | EvaluationFailure): number {
   if (!('errorCode' in answer)) return 200;
   return answer.errorCode === 'FLAG_NOT_FOUND' ? 404 : 400;
@@ -33,12 +35,11 @@ export class OfrepController {
   @Endpoint('Evaluate one experiment as an OpenFeature flag', Evaluation)
   @ApiResponse({ status: 404, type: EvaluationFailure, description: 'No such experiment' })
   async evaluate(
-    @CurrentCaller() caller: Caller,
     @Param('key') key: string,
     @Res() reply: FastifyReply,
     @Body() body?: string,
   ): Promise<void> {
-    const answer = await this.ofrep.evaluate(caller.tenantId, key, body);
+    const answer = await this.ofrep.evaluate(tenantOf(reply), key, body);
     void reply.status(statusOf(answer)).send(answer);
   }
 
@@ -46,12 +47,8 @@ export class OfrepController {
   @Evaluates()
   @Endpoint('Evaluate every experiment', BulkEvaluation)
   @ApiResponse({ status: 304, description: 'The answer has the ETag in `If-None-Match`' })
-  async evaluateAll(
-    @CurrentCaller() caller: Caller,
-    @Res() reply: FastifyReply,
-    @Body() body?: string,
-  ): Promise<void> {
-    const answer = await this.ofrep.evaluateAll(caller.tenantId, body);
+  async evaluateAll(@Res() reply: FastifyReply, @Body() body?: string): Promise<void> {
+    const answer = await this.ofrep.evaluateAll(tenantOf(reply), body);
     const etag = `"${hash('sha256', JSON.stringify(answer), 'base64url')}"`;
     if (!('flags' in answer)) void reply.status(statusOf(answer)).send(answer);
     else if (reply.request.headers['if-none-match']?.includes(etag))

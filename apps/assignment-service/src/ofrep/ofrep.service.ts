@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { AssignmentsService } from '../assignments/assignments.service';
-import { Catalog } from '../catalog/catalog';
-import type { ServedExperiment } from '../catalog/served-experiment';
+import { Catalog } from '../assignments/catalog';
+import type { ServedExperiment } from '../assignments/served-experiment';
 import { type EvaluationContext, readEvaluationContext } from './evaluation-context';
 import type { BulkEvaluation, Evaluation, EvaluationFailure } from './ofrep.dto';
 

@@ -1,5 +1,4 @@
-import type { Caller } from '@assay/auth';
-import { CurrentCaller, Endpoint, Roles } from '@assay/platform';
+import { Ctx, type RequestContext, Endpoint, Roles } from '@assay/platform';
 import { Controller, Get, Param } from '@nestjs/common';
 import { Results } from './results.dto';
 import { ResultsService } from './results.service';
@@ -11,7 +10,7 @@ export class ResultsController {
   @Get()
   @Roles('experimenter')
   @Endpoint('Compare the variants, and say what to do', Results)
-  get(@CurrentCaller() caller: Caller, @Param('name') name: string): Promise<Results> {
-    return this.results.get(caller, name);
+  get(@Ctx() ctx: RequestContext, @Param('name') name: string): Promise<Results> {
+    return this.results.get(ctx, name);
   }
 }

@@ -1,34 +1,32 @@
-import { isDeepStrictEqual } from 'node:util';
-import type { ExperimentView } from '../experiments/experiments.dto';
+import { type AuditRecord, changesBetween, type Write } from '@assay/platform';
+import { definitionOf } from '../experiment-view';
+import type { Experiment } from '../experiment.entity';
+import type { Action, Change, HistoryEntry } from './history-entry.entity';
 
-export interface Change {
-  field: string;
-  from: unknown;
-  to: unknown;
-}
+export type HistoryRecord = AuditRecord<Omit<HistoryEntry, 'id' | 'at' | 'actor'>>;
 
-function flatten(experiment: ExperimentView | undefined): Map<string, unknown> {
-  if (!experiment) return new Map();
-  const { variants, created_at, updated_at, ...fields } = experiment;
-  const variantFields = variants.flatMap(({ name, allocation, config }): [string, unknown][] => [
-    [`variants.${name}.allocation`, allocation],
-    [`variants.${name}.config`, config],
-  ]);
-  // Through JSON, so that values compare as they are stored: without classes or absent keys.
-  return new Map(
-    JSON.parse(JSON.stringify([...Object.entries(fields), ...variantFields])) as [
-      string,
-      unknown,
-    ][],
+function flatten(experiment: Experiment): object {
+  const { variants, ...fields } = definitionOf(experiment);
+  const variantFields = variants.flatMap(({ id, name, ...own }) =>
+    Object.entries(own).map(([field, value]) => [`variants.${name}.${field}`, value] as const),
   );
+  return { ...fields, ...Object.fromEntries(variantFields) };
 }
 
-export function changesBetween(
-  before: ExperimentView | undefined,
-  after: ExperimentView,
-): Change[] {
-  const [old, now] = [flatten(before), flatten(after)];
-  return [...new Set([...old.keys(), ...now.keys()])]
-    .map((field) => ({ field, from: old.get(field) ?? null, to: now.get(field) ?? null }))
-    .filter(({ from, to }) => !isDeepStrictEqual(from, to));
+export function changesOf(before: Experiment | undefined, after: Experiment): Change[] {
+  const changes = changesBetween(before && flatten(before), flatten(after)) ?? {};
+  return Object.entries(changes).map(([field, change]) => ({ field, ...change }));
+}
+
+export function recordHistory(
+  write: Write,
+  { key, name }: Experiment,
+  entry: { action: Action; changes: Change[]; reason?: string },
+): Promise<void> {
+  const details = { ...entry, experimentKey: key };
+  return write.audit({
+    action: `experiment.${entry.action}`,
+    subjectId: name,
+    details,
+  } satisfies HistoryRecord);
 }

@@ -1,5 +1,4 @@
-import type { Caller } from '@assay/auth';
-import { CurrentCaller, Endpoint, type Page, PageQuery, Roles } from '@assay/platform';
+import { Ctx, type RequestContext, Endpoint, type Page, PageQuery, Roles } from '@assay/platform';
 import { Controller, Get, Param, Query } from '@nestjs/common';
 import { type HistoryEntryView, HistoryPage } from './history.dto';
 import { HistoryService } from './history.service';
@@ -12,10 +11,10 @@ export class HistoryController {
   @Roles('experimenter')
   @Endpoint('Who changed what, newest first', HistoryPage)
   list(
-    @CurrentCaller() caller: Caller,
+    @Ctx() ctx: RequestContext,
     @Param('name') name: string,
     @Query() query: PageQuery,
   ): Promise<Page<HistoryEntryView>> {
-    return this.history.list(caller, name, query);
+    return this.history.list(ctx, name, query);
   }
 }

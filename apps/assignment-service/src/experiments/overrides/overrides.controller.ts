@@ -1,5 +1,13 @@
-import type { Caller } from '@assay/auth';
-import { CurrentCaller, Endpoint, type Page, PageQuery, Roles } from '@assay/platform';
+import {
+  Conditional,
+  Ctx,
+  Endpoint,
+  type Page,
+  PageQuery,
+  type RequestContext,
+  Roles,
+  Tagged,
+} from '@assay/platform';
 import { Body, Controller, Delete, Get, Param, Put, Query } from '@nestjs/common';
 import { NewOverride, OverridePage, OverridePath, OverrideView } from './overrides.dto';
 import { OverridesService } from './overrides.service';
@@ -12,28 +20,31 @@ export class OverridesController {
   @Roles('experimenter')
   @Endpoint('List the pinned units', OverridePage)
   list(
-    @CurrentCaller() caller: Caller,
+    @Ctx() ctx: RequestContext,
     @Param('name') name: string,
     @Query() query: PageQuery,
   ): Promise<Page<OverrideView>> {
-    return this.overrides.list(caller, name, query);
+    return this.overrides.list(ctx, name, query);
   }
 
   @Put(':unit_id')
   @Roles('experimenter')
+  @Conditional({ creates: true })
+  @Tagged()
   @Endpoint('Pin a tester to a variant, and leave them out of the results', OverrideView)
   pin(
-    @CurrentCaller() caller: Caller,
+    @Ctx() ctx: RequestContext,
     @Param() path: OverridePath,
     @Body() body: NewOverride,
   ): Promise<OverrideView> {
-    return this.overrides.pin(caller, path, body.variant_name);
+    return this.overrides.pin(ctx, path, body.variant_name);
   }
 
   @Delete(':unit_id')
   @Roles('experimenter')
+  @Conditional()
   @Endpoint('Remove an override')
-  unpin(@CurrentCaller() caller: Caller, @Param() path: OverridePath): Promise<void> {
-    return this.overrides.unpin(caller, path);
+  unpin(@Ctx() ctx: RequestContext, @Param() path: OverridePath): Promise<void> {
+    return this.overrides.unpin(ctx, path);
   }
 }

@@ -1,5 +1,5 @@
 import { MAX_UNIT_ID_LENGTH } from '@assay/events';
-import { PageOf, TextField } from '@assay/platform';
+import { EtagField, PageOf, TextField } from '@assay/platform';
 
 export class OverridePath {
   @TextField() name!: string;
@@ -12,6 +12,7 @@ export class NewOverride {
 
 export class OverrideView extends NewOverride {
   @TextField({ maxLength: MAX_UNIT_ID_LENGTH }) unit_id!: string;
+  @EtagField() etag!: string;
 }
 
 export class OverridePage extends PageOf(OverrideView) {}

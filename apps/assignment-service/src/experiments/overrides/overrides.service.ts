@@ -1,20 +1,21 @@
-import type { Caller } from '@assay/auth';
 import {
   anyText,
-  Clock,
+  Database,
+  etagOf,
   invalidBody,
   type Page,
   type PageQuery,
   readCursor,
+  type RequestContext,
   toPage,
+  Writes,
 } from '@assay/platform';
 import { conflict, notFound } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
-import { DataSource, MoreThan } from 'typeorm';
-import { Catalog } from '../catalog/catalog';
-import type { Experiment } from '../experiments/experiment.entity';
-import { getExperiment, lockExperiment } from '../experiments/experiments.queries';
-import { recordHistory } from '../history/history-entry.entity';
+import { type EntityManager, MoreThan } from 'typeorm';
+import { Experiment } from '../experiment.entity';
+import { getExperiment, lockExperiment } from '../experiments.queries';
+import { recordHistory } from '../history/changes';
 import { Override } from './override.entity';
 import type { OverridePath, OverrideView } from './overrides.dto';
 
@@ -24,84 +25,86 @@ const MAX_OVERRIDES = 1000;
 const nameOf = ({ variants }: Experiment, variantId: string | undefined) =>
   variants.find(({ id }) => id === variantId)?.name;
 
+const viewOf = (unit_id: string, variant_name = ''): OverrideView => ({
+  unit_id,
+  variant_name,
+  etag: etagOf([unit_id, variant_name]),
+});
+
+async function saveOverride(
+  db: EntityManager,
+  { key: experimentKey, variants }: Experiment,
+  unitId: string,
+  variantName: string,
+): Promise<void> {
+  const variant = variants.find(({ name }) => name === variantName);
+  if (!variant) {
+    const error = `must be one of: ${variants.map(({ name }) => name).join(', ')}`;
+    throw invalidBody([{ field: 'variant_name', error }]);
+  }
+  await db.upsert(Override, { experimentKey, unitId, variantId: variant.id }, [
+    'experimentKey',
+    'unitId',
+  ]);
+  if ((await db.countBy(Override, { experimentKey })) > MAX_OVERRIDES)
+    throw conflict(`An experiment may have ${MAX_OVERRIDES} overrides`);
+}
+
 @Injectable()
 export class OverridesService {
   constructor(
-    private readonly db: DataSource,
-    private readonly catalog: Catalog,
-    private readonly clock: Clock,
+    private readonly database: Database,
+    private readonly writes: Writes,
   ) {}
 
-  async list({ tenantId }: Caller, name: string, query: PageQuery): Promise<Page<OverrideView>> {
+  list(ctx: RequestContext, name: string, query: PageQuery): Promise<Page<OverrideView>> {
     const [after = ''] = readCursor(query, anyText) ?? [];
-    const experiment = await getExperiment(this.db.manager, tenantId, name);
-    const overrides = await this.db.manager.find(Override, {
-      where: { experimentKey: experiment.key, unitId: MoreThan(after) },
-      order: { unitId: 'ASC' },
-      take: query.limit + 1,
+    return this.database.run(ctx, async (db) => {
+      const experiment = await getExperiment(db, ctx.tenantId, name);
+      const overrides = await db.find(Override, {
+        where: { experimentKey: experiment.key, unitId: MoreThan(after) },
+        order: { unitId: 'ASC' },
+        take: query.limit + 1,
+      });
+      return toPage(
+        overrides,
+        query,
+        ({ unitId }) => [unitId],
+        ({ unitId, variantId }) => viewOf(unitId, nameOf(experiment, variantId)),
+      );
     });
-    return toPage(
-      overrides,
-      query,
-      ({ unitId }) => [unitId],
-      ({ unitId, variantId }) => ({
-        unit_id: unitId,
-        variant_name: nameOf(experiment, variantId) ?? '',
-      }),
-    );
   }
 
-  async pin(caller: Caller, path: OverridePath, variantName: string): Promise<OverrideView> {
-    await this.set(caller, path, variantName);
-    return { unit_id: path.unit_id, variant_name: variantName };
+  async pin(ctx: RequestContext, path: OverridePath, variantName: string): Promise<OverrideView> {
+    await this.set(ctx, path, variantName);
+    return viewOf(path.unit_id, variantName);
   }
 
-  unpin(caller: Caller, path: OverridePath): Promise<void> {
-    return this.set(caller, path, undefined);
+  unpin(ctx: RequestContext, path: OverridePath): Promise<void> {
+    return this.set(ctx, path, undefined);
   }
 
-  private async set(
-    { tenantId, subject }: Caller,
+  private set(
+    ctx: RequestContext,
     { name, unit_id: unitId }: OverridePath,
     to: string | undefined,
   ): Promise<void> {
-    await this.db.transaction(async (manager) => {
-      const experiment = await lockExperiment(manager, tenantId, name);
+    return this.writes.run(ctx, async (write) => {
+      const { db, tenantId, now } = write;
+      const experiment = await lockExperiment(db, tenantId, name);
       const key = { experimentKey: experiment.key, unitId };
-      const from = nameOf(experiment, (await manager.findOneBy(Override, key))?.variantId);
+      const from = nameOf(experiment, (await db.findOneBy(Override, key))?.variantId);
       if (to === undefined && from === undefined)
         throw notFound(`The unit "${unitId}" has no override`);
+      write.checkVersion('override', from && viewOf(unitId, from).etag);
       if (to === from) return;
 
-      if (to === undefined) await manager.delete(Override, key);
-      else {
-        const variant = experiment.variants.find((candidate) => candidate.name === to);
-        if (!variant)
-          throw invalidBody([
-            {
-              field: 'variant_name',
-              error: `must be one of: ${experiment.variants.map((each) => each.name).join(', ')}`,
-            },
-          ]);
-        await manager.save(Override, { ...key, variantId: variant.id });
-        if ((await manager.countBy(Override, { experimentKey: experiment.key })) > MAX_OVERRIDES)
-          throw conflict(`An experiment may have ${MAX_OVERRIDES} overrides`);
-      }
+      if (to === undefined) await db.delete(Override, key);
+      else await saveOverride(db, experiment, unitId, to);
       // Other replicas notice a change by the experiment's row.
-      const at = this.clock.now();
-      await manager.query('UPDATE experiments SET updated_at = $2 WHERE key = $1', [
-        experiment.key,
-        at,
-      ]);
+      await db.update(Experiment, experiment.key, { updatedAt: now });
       const changes = [{ field: `overrides.${unitId}`, from: from ?? null, to: to ?? null }];
-      await recordHistory(manager, {
-        experimentKey: experiment.key,
-        at,
-        actor: subject,
-        action: 'updated',
-        changes,
-      });
+      await recordHistory(write, experiment, { action: 'updated', changes });
     });
-    this.catalog.forget(tenantId);
   }
 }

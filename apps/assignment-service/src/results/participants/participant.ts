@@ -1,6 +1,6 @@
 import type { AcceptedEvent } from '@assay/events';
-import type { Experiment } from '../experiments/experiment.entity';
-import { periodAt, wasHaltedAt } from '../experiments/timeline';
+import type { Experiment } from '../../experiments/experiment.entity';
+import { periodAt, wasHaltedAt } from '../../experiments/timeline';
 
 /** A row of `participants`: all that one unit's events have added up to in one experiment. */
 export interface Participant {

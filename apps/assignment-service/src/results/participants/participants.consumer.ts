@@ -1,9 +1,9 @@
 import { Consumers, subscribeToEvents, type TenantEvent } from '@assay/events';
 import { Injectable } from '@nestjs/common';
 import { type EntityManager, In } from 'typeorm';
-import { AssignmentStore } from '../assignments/assignment-store';
-import type { Experiment } from '../experiments/experiment.entity';
-import { findExperiments } from '../experiments/experiments.queries';
+import { AssignmentStore } from '../../assignments/assignment-store';
+import type { Experiment } from '../../experiments/experiment.entity';
+import { findExperiments } from '../../experiments/experiments.queries';
 import { eraseUnit } from './erase-unit';
 import { fold, type Participant, type Standing } from './participant';
 import {

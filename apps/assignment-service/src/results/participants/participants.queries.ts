@@ -1,3 +1,4 @@
+import { execute, queryRows, raw, sql } from '@assay/platform';
 import type { EntityManager } from 'typeorm';
 import type { Participant, Standing } from './participant';
 
@@ -6,9 +7,9 @@ import type { Participant, Standing } from './participant';
  * a user and as a household. So one batch at a time works on a tenant.
  */
 export async function lockTenants(manager: EntityManager, tenantIds: string[]): Promise<void> {
-  await manager.query(
-    `SELECT pg_advisory_xact_lock(hashtextextended('participants ' || id, 0)) FROM unnest($1::text[]) id`,
-    [tenantIds.toSorted()],
+  await execute(
+    manager,
+    sql`SELECT pg_advisory_xact_lock(hashtextextended('participants ' || id, 0)) FROM unnest(${tenantIds.toSorted()}::text[]) id`,
   );
 }
 
@@ -26,11 +27,11 @@ export function findAssigned(
   unitIds: string[],
 ): Promise<Assigned[]> {
   // OFFSET keeps each look-up a probe of the primary key, whatever a young table's statistics say.
-  return manager.query(
-    `SELECT experiment_key, unit_id, assigned_at, unit_type AS assigned_type
-     FROM json_array_elements_text($2) unit (id), LATERAL (SELECT * FROM assignments WHERE unit_id = unit.id OFFSET 0) held
-     WHERE experiment_key = ANY ($1)`,
-    [experimentKeys, JSON.stringify(unitIds)],
+  return queryRows(
+    manager,
+    sql`SELECT experiment_key, unit_id, assigned_at, unit_type AS assigned_type
+     FROM json_array_elements_text(${JSON.stringify(unitIds)}) unit (id), LATERAL (SELECT * FROM assignments WHERE unit_id = unit.id OFFSET 0) held
+     WHERE experiment_key = ANY (${experimentKeys})`,
   );
 }
 
@@ -40,14 +41,16 @@ export function findStandings(
   pairs: Pair[],
 ): Promise<(Pair & Pick<Standing, 'participant' | 'pinned'>)[]> {
   const probe = (table: string, columns: string) =>
-    `LEFT JOIN LATERAL (SELECT ${columns} FROM ${table} t WHERE experiment_key = pair.experiment_key AND unit_id = pair.unit_id LIMIT 1) ${table} ON true`;
-  return manager.query(
-    `SELECT pair.*, participant, pinned IS TRUE AS pinned
-     FROM json_to_recordset($1) AS pair (experiment_key integer, unit_id text)
+    raw(
+      `LEFT JOIN LATERAL (SELECT ${columns} FROM ${table} t WHERE experiment_key = pair.experiment_key AND unit_id = pair.unit_id LIMIT 1) ${table} ON true`,
+    );
+  return queryRows(
+    manager,
+    sql`SELECT pair.*, participant, pinned IS TRUE AS pinned
+     FROM json_to_recordset(${JSON.stringify(pairs)}) AS pair (experiment_key integer, unit_id text)
      ${probe('participants', 'to_json(t) AS participant')}
      ${probe('overrides', 'true AS pinned')}
      WHERE participant IS NOT NULL OR pinned`,
-    [JSON.stringify(pairs)],
   );
 }
 
@@ -68,9 +71,9 @@ export async function saveParticipants(
   manager: EntityManager,
   participants: Participant[],
 ): Promise<void> {
-  await manager.query(
-    `INSERT INTO participants SELECT * FROM json_populate_recordset(NULL::participants, $1)
-     ON CONFLICT (experiment_key, unit_id) DO UPDATE SET ${CHANGING.map((column) => `${column} = excluded.${column}`).join()}`,
-    [JSON.stringify(participants)],
+  await execute(
+    manager,
+    sql`INSERT INTO participants SELECT * FROM json_populate_recordset(NULL::participants, ${JSON.stringify(participants)})
+     ON CONFLICT (experiment_key, unit_id) DO UPDATE SET ${raw(CHANGING.map((column) => `${column} = excluded.${column}`).join())}`,
   );
 }
