@@ -1,7 +1,7 @@
 import { useState } from 'react';
 import { type Service, SERVICES } from '../../config';
 import { usePages } from '../api/use-pages';
-import { usableServices } from '../shell/section';
+import { usableServices } from '../session/access';
 import { Name, Time } from '../ui/cells';
 import { PagedTable } from '../ui/data-table';
 import { Empty } from '../ui/empty';
@@ -43,7 +43,7 @@ function DeadLetters({ service }: { service: Service }) {
 }
 
 export function DeadLettersPage() {
-  const tabs = usableServices({ access: DEAD_LETTER_READERS }).map(
+  const tabs = usableServices(DEAD_LETTER_READERS).map(
     (service) => [inWords(SERVICES[service].label), <DeadLetters service={service} />] as const,
   );
   return (

@@ -1,8 +1,8 @@
 import { Button } from '@mantine/core';
 import { useWrite } from '../api/use-write';
+import { BATCH_SIZE, claimBatch } from '../items/items';
 import { Empty } from '../ui/empty';
 import { ErrorNotice } from '../ui/error-notice';
-import { BATCH_SIZE, claimBatch } from './items';
 import type { Queue } from './use-queue';
 
 /** Items are never claimed unasked: a claim keeps them from other reviewers until it lapses. */

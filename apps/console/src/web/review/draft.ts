@@ -1,8 +1,8 @@
 import { AssayError } from '@assay/client';
 import { queryClient } from '../api/query-client';
+import { claimAgain, type Item, itemQuery, readItem, writeReview } from '../items/items';
 import { session } from '../session/session';
-import { Store } from '../ui/store';
-import { claimAgain, type Item, itemQuery, readItem, writeReview } from './items';
+import { Store } from '../store';
 import { Stash } from './stash';
 
 const AUTOSAVE_MS = 700;

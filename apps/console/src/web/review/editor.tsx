@@ -1,11 +1,11 @@
 import { Badge, Button, Group, Paper, Stack, Text, Textarea } from '@mantine/core';
 import { useWindowEvent } from '@mantine/hooks';
 import { useEffect, useId, useLayoutEffect, useRef, useState, useSyncExternalStore } from 'react';
+import { EarlierTurns } from '../items/conversation';
+import type { Item } from '../items/items';
 import { ErrorNotice } from '../ui/error-notice';
 import { TextDiff } from '../ui/text-diff';
-import { EarlierTurns } from './conversation';
 import { answerOf, Draft, type Verdict } from './draft';
-import type { Item } from './items';
 import { Obstacle } from './obstacle';
 import classes from './review.module.css';
 import { SaveStatus } from './save-status';

@@ -1,10 +1,10 @@
 import { Alert, Button, Group, Paper, Stack, Text } from '@mantine/core';
 import { IconGitCompare } from '@tabler/icons-react';
 import { useWrite } from '../api/use-write';
+import type { Item } from '../items/items';
 import { ErrorNotice } from '../ui/error-notice';
 import { TextDiff } from '../ui/text-diff';
 import { answerOf, type Draft, type DraftState } from './draft';
-import type { Item } from './items';
 
 const isInPool = ({ assignedTo, status }: Item) => assignedTo === null && status === 'draft';
 

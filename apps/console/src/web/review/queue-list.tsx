@@ -1,7 +1,7 @@
 import { NavLink, Text } from '@mantine/core';
+import { type Held, keyOf } from '../items/items';
 import { countOf } from '../ui/format';
 import { Panel } from '../ui/panel';
-import { type Held, keyOf } from './items';
 import classes from './review.module.css';
 import type { Queue } from './use-queue';
 

@@ -1,5 +1,5 @@
+import { type ItemRef, keyOf } from '../items/items';
 import { session } from '../session/session';
-import { type ItemRef, keyOf } from './items';
 
 interface Stashed {
   text: string;

@@ -1,9 +1,9 @@
 import { noop, useQuery } from '@tanstack/react-query';
 import { useEffect, useRef, useState } from 'react';
 import { queryClient } from '../api/query-client';
+import { itemQuery, type ItemRef, keyOf, queueQuery } from '../items/items';
 import { useFilters } from '../ui/use-filters';
 import type { Verdict } from './draft';
-import { itemQuery, type ItemRef, keyOf, queueQuery } from './items';
 
 export type Queue = ReturnType<typeof useQueue>;
 

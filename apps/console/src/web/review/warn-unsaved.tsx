@@ -1,6 +1,6 @@
 import { Anchor } from '@mantine/core';
 import { notifications } from '@mantine/notifications';
-import type { ItemRef } from './items';
+import type { ItemRef } from '../items/items';
 
 /** For a save that fails after its item has left the screen. */
 export function warnUnsaved({ dataset, id }: ItemRef): void {

@@ -1,7 +1,7 @@
 import { type Caller, hasRole, identityOf, type Role } from '@assay/auth/identity';
 import { jwtDecode } from 'jwt-decode';
 import type { ConsoleConfig, Service } from '../../config';
-import { Store } from '../ui/store';
+import { Store } from '../store';
 import { GivenToken } from './given-token';
 import { OpenId } from './open-id';
 

@@ -4,9 +4,9 @@ import { useState, useSyncExternalStore } from 'react';
 import { createBrowserRouter } from 'react-router';
 import { RouterProvider } from 'react-router/dom';
 import { session } from '../session/session';
-import { SignInAgain, SignInPage } from '../session/sign-in';
 import { ErrorNotice } from '../ui/error-notice';
 import { routes } from './routes';
+import { SignInAgain, SignInPage } from './sign-in';
 
 /** Mounted after the session has started, which may have changed the address. */
 function Pages() {

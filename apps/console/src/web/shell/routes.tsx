@@ -1,12 +1,13 @@
 import { Navigate, Outlet, type RouteObject, useRouteError } from 'react-router';
 import { SERVICES } from '../../config';
+import { servicesOf } from '../session/access';
 import { session } from '../session/session';
 import { Empty } from '../ui/empty';
 import { ErrorNotice } from '../ui/error-notice';
 import { Loading } from '../ui/loaded';
 import { Page } from '../ui/page';
 import { Layout } from './layout';
-import { isOpen, type Section, servicesOf } from './section';
+import { isOpen, type Section } from './section';
 import { SECTIONS } from './sections';
 
 function Home() {
@@ -23,7 +24,7 @@ function Home() {
 
 function Gate({ section }: { section: Section }) {
   if (isOpen(section)) return <Outlet />;
-  const services = servicesOf(section);
+  const services = servicesOf(section.access);
   const present = services.filter((service) => session.has(service));
   const roles = new Set(present.flatMap((service) => section.access[service] ?? []));
   return (

@@ -1,8 +1,8 @@
 import { Box, Stack, Text } from '@mantine/core';
 import { inWords } from '../ui/format';
 import { UserLink, UserText } from '../ui/user-text';
+import classes from './conversation.module.css';
 import type { Item } from './items';
-import classes from './review.module.css';
 
 export function EarlierTurns({ turns }: { turns: Item['history'] }) {
   if (turns.length === 0) return null;

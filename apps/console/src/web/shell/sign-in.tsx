@@ -13,10 +13,10 @@ import {
 import { useMutation } from '@tanstack/react-query';
 import { useState, useSyncExternalStore } from 'react';
 import { queryClient } from '../api/query-client';
-import { Brand } from '../shell/brand';
+import { GivenToken } from '../session/given-token';
+import { session } from '../session/session';
 import { onSubmit } from '../ui/on-submit';
-import { GivenToken } from './given-token';
-import { session } from './session';
+import { Brand } from './brand';
 
 function SignInForm() {
   const { problem, expired } = useSyncExternalStore(session.subscribe, session.snapshot);
