@@ -9,6 +9,12 @@ const tests = ['**/*.spec.ts', '**/*.fixtures.ts'];
 const shipped = ['type:pure', 'type:lib'];
 const frameworks = ['@nestjs/*', 'typeorm', 'pg', 'fastify', 'kafkajs'];
 
+/** A selector for `x.name` and `x['name']`. */
+const member = (name) =>
+  `MemberExpression:matches([computed=false][property.name='${name}'], [property.value='${name}'])`;
+const useSqlTemplate =
+  "Write SQL with the platform's `sql` template, and run it with `queryRows`, `queryRow` or `execute`.";
+
 /** No tag list names an app, so nothing can import one. Only tests may add the test libs. */
 const boundaries = (extra) => ({
   '@nx/enforce-module-boundaries': [
@@ -76,6 +82,18 @@ export default defineConfig(
     languageOptions: { parserOptions: { project: './apps/console/src/web/tsconfig.json' } },
     plugins: { 'react-hooks': reactHooks },
     rules: { 'react-hooks/rules-of-hooks': 'error', 'react-hooks/exhaustive-deps': 'error' },
+  },
+  {
+    files: ['apps/*-service/src/**/*.ts', 'libs/events/src/**/*.ts'],
+    ignores: [...tests, '**/migrations/**', '**/*.migration.ts'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        // Only calls, since `request.query` is a request's query string.
+        { selector: `CallExpression > ${member('query')}.callee`, message: useSqlTemplate },
+        { selector: member('sql'), message: useSqlTemplate },
+      ],
+    },
   },
   {
     files: tests,
