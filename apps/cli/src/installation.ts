@@ -13,6 +13,15 @@ export const SERVICES = {
 export type ServiceName = keyof typeof SERVICES;
 export const SERVICE_NAMES = Object.keys(SERVICES) as ServiceName[];
 
+/** A service or the console. `folder` is its name under `apps/`, and in Nx. */
+export interface App {
+  name: ServiceName | 'console';
+  folder: string;
+  port: number;
+}
+
+export const APP_FOLDERS = ['console', ...SERVICE_NAMES.map((name) => SERVICES[name].app)];
+
 export const DEMO_TENANT = 'demo';
 
 /** An empty variable counts as unset, as it does in the services. */
@@ -27,6 +36,17 @@ export class Installation {
     if (!Number.isInteger(this.portBase) || this.portBase < 1 || this.portBase > 65_526) {
       throw new Error('PORT_BASE must be a whole number from 1 to 65526');
     }
+  }
+
+  get apps(): App[] {
+    return [
+      { name: 'console', folder: 'console', port: this.portBase },
+      ...SERVICE_NAMES.map((name) => ({
+        name,
+        folder: SERVICES[name].app,
+        port: this.portOf(name),
+      })),
+    ];
   }
 
   portOf(service: ServiceName): number {
@@ -48,7 +68,12 @@ export class Installation {
     const file = join(this.dataDir, 'jwt-secret');
     if (!existsSync(file)) {
       mkdirSync(this.dataDir, { recursive: true, mode: 0o700 });
-      writeFileSync(file, randomBytes(32).toString('hex'), { mode: 0o600 });
+      try {
+        writeFileSync(file, randomBytes(32).toString('hex'), { mode: 0o600, flag: 'wx' });
+      } catch (error) {
+        // Launchers that start together must all use the secret of the first.
+        if (!existsSync(file)) throw error;
+      }
     }
     return readFileSync(file, 'utf8');
   }

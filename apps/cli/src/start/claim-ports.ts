@@ -15,12 +15,14 @@ async function firstBusy(ports: number[]): Promise<number | undefined> {
   return undefined;
 }
 
+export const portInUse = (port: number): Error =>
+  new Error(
+    `Port ${port} is in use: stop what listens there, or set PORT_BASE to use other ports.`,
+  );
+
 export async function requireFreePorts(ports: number[]): Promise<void> {
   const busy = await firstBusy(ports);
-  if (busy)
-    throw new Error(
-      `Port ${busy} is in use: stop what listens there, or set PORT_BASE to use other ports.`,
-    );
+  if (busy) throw portInUse(busy);
 }
 
 /** Makes sure that no other launcher uses the data folder, and returns a function that frees it. */

@@ -1,22 +1,32 @@
-import { unwatchFile, watchFile } from 'node:fs';
 import { join } from 'node:path';
 import { LocalKafka, LocalPostgres, ServiceProcess } from '@assay/local-stack';
 import { messageOf } from '@assay/problem-details';
-import { type Installation, SERVICE_NAMES, SERVICES, setting } from '../installation';
+import { type App, type Installation, setting } from '../installation';
 import { claimDataDir, requireFreePorts } from './claim-ports';
+import { SharedPostgres } from './shared-postgres';
+import { watchBuild } from './watch-build';
 
 export interface LaunchOptions {
   kafka?: boolean;
   watch?: boolean;
+  /** The one app to run, by its folder's name. */
+  only?: string;
+}
+
+type CleanUp = () => unknown;
+
+async function runInReverse(cleanUps: CleanUp[]): Promise<void> {
+  for (const cleanUp of cleanUps.splice(0).reverse()) await cleanUp();
 }
 
 /** Runs the services and the console, and whichever of their dependencies the environment does not supply. */
 export class Launcher {
   /** Rejects when a part ends that was not asked to. */
   readonly failed: Promise<never>;
+  readonly apps: App[];
   brokers = setting('KAFKA_BROKERS');
   private fail: (error: Error) => void = () => undefined;
-  private readonly cleanUps: (() => unknown)[] = [];
+  private readonly cleanUps: CleanUp[] = [];
   private readonly services = new Map<string, ServiceProcess>();
   private stopping = false;
 
@@ -25,19 +35,18 @@ export class Launcher {
     private readonly options: LaunchOptions,
   ) {
     this.failed = new Promise((_resolve, reject) => (this.fail = reject));
+    this.apps = installation.apps.filter(({ folder }) => !options.only || folder === options.only);
   }
 
   async start(): Promise<void> {
     const { installation } = this;
-    const ports = [
-      installation.portBase,
-      ...SERVICE_NAMES.map((name) => installation.portOf(name)),
-    ];
+    const ports = this.apps.map(({ port }) => port);
     if (this.options.kafka) ports.push(this.kafkaPort, this.kafkaPort + 1);
-    this.cleanUps.push(await claimDataDir(installation.dataDir, ports));
+    // Launchers of single apps share the folder: the one that runs PostgreSQL claims it for all.
+    if (!this.options.only) this.cleanUps.push(await claimDataDir(installation.dataDir, ports));
     await requireFreePorts(ports);
 
-    const DATABASE_URL = setting('DATABASE_URL') ?? (await this.startPostgres());
+    const DATABASE_URL = setting('DATABASE_URL') ?? (await this.embeddedDatabase());
     if (this.options.kafka) this.brokers = await this.startKafka();
     if (this.stopping) return;
     const env = {
@@ -50,40 +59,61 @@ export class Launcher {
       DATABASE_URL,
       KAFKA_BROKERS: this.brokers,
     };
+    const upstreams = {
+      ASSIGNMENT_URL: installation.urlOf('assignment'),
+      INGESTION_URL: installation.urlOf('ingestion'),
+      COMPLIANCE_URL: installation.urlOf('compliance'),
+      GROUND_TRUTH_URL: installation.urlOf('ground-truth'),
+    };
     this.cleanUps.push(() =>
       Promise.all([...this.services.values()].map((service) => service.stop())),
     );
-    await Promise.all([
-      ...SERVICE_NAMES.map((name) =>
-        this.supervise(name, SERVICES[name].app, {
+    await Promise.all(
+      this.apps.map(({ name, folder, port }) =>
+        this.supervise(name, folder, {
           ...env,
-          PORT: String(installation.portOf(name)),
+          ...(name === 'console' && upstreams),
+          PORT: String(port),
         }),
       ),
-      this.supervise('console', 'console', {
-        ...env,
-        PORT: String(installation.portBase),
-        ASSIGNMENT_URL: installation.urlOf('assignment'),
-        INGESTION_URL: installation.urlOf('ingestion'),
-        COMPLIANCE_URL: installation.urlOf('compliance'),
-        GROUND_TRUTH_URL: installation.urlOf('ground-truth'),
-      }),
-    ]);
+    );
   }
 
   /** In the reverse order of starting, so that the services drain before their database goes. */
   async stop(): Promise<void> {
     this.stopping = true;
-    for (const cleanUp of this.cleanUps.splice(0).reverse()) await cleanUp();
+    await runInReverse(this.cleanUps);
   }
 
-  private async startPostgres(): Promise<string> {
-    const port = this.installation.portBase + 5;
-    const folder = join(this.installation.dataDir, 'postgres');
+  private async embeddedDatabase(): Promise<string | undefined> {
+    const { dataDir, portBase } = this.installation;
+    const [folder, port] = [join(dataDir, 'postgres'), portBase + 5];
+    if (!this.options.only) return this.startPostgres(folder, port, this.cleanUps);
+    if (this.options.only === 'console') return undefined;
+
+    // A takeover starts the server after the service, yet it must still be stopped after it.
+    const cleanUps: CleanUp[] = [];
+    const shared = new SharedPostgres({
+      folder,
+      port,
+      lockPort: portBase + 8,
+      run: async () => {
+        if (this.stopping) throw new Error('Stopped while waiting for PostgreSQL.');
+        cleanUps.push(await claimDataDir(dataDir, [port]));
+        await this.startPostgres(folder, port, cleanUps);
+      },
+      onFailure: (error) => this.stopping || this.fail(error),
+    });
+    cleanUps.push(() => shared.leave());
+    this.cleanUps.push(() => runInReverse(cleanUps));
+    return shared.join();
+  }
+
+  private async startPostgres(folder: string, port: number, cleanUps: CleanUp[]): Promise<string> {
     const postgres = new LocalPostgres({ folder, port });
     await postgres.stopLeftover();
     await requireFreePorts([port]);
-    this.cleanUps.push(() => postgres.stop());
+    cleanUps.push(() => postgres.stop());
     await postgres.start();
     void postgres.exited.then(
       () =>
@@ -141,9 +171,6 @@ export class Launcher {
           ),
         );
     };
-    watchFile(entry, { interval: 300 }, ({ size }) => {
-      if (size > 0) reloading = reloading.then(reload);
-    });
-    this.cleanUps.push(() => unwatchFile(entry));
+    this.cleanUps.push(watchBuild(entry, () => (reloading = reloading.then(reload))));
   }
 }

@@ -1,8 +1,8 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
 import { loadDemo } from '../demo/load-demo';
-import { Installation } from '../installation';
+import { APP_FOLDERS, Installation } from '../installation';
 import { Launcher, type LaunchOptions } from './launcher';
-import { welcome } from './welcome';
+import { welcome, welcomeToApp } from './welcome';
 
 const ENVIRONMENT = `
 Environment:
@@ -20,8 +20,12 @@ async function start(options: LaunchOptions & { demo: boolean }): Promise<void> 
   });
   const run = async () => {
     await launcher.start();
-    if (options.demo) await loadDemo(installation);
-    console.log(welcome(installation, options.demo, launcher.brokers));
+    if (options.only) {
+      for (const app of launcher.apps) console.log(welcomeToApp(installation, app));
+    } else {
+      if (options.demo) await loadDemo(installation);
+      console.log(welcome(installation, options.demo, launcher.brokers));
+    }
     await launcher.failed;
   };
   try {
@@ -39,6 +43,14 @@ export function startCommand(program: Command): void {
     .option('--kafka', 'also run a Kafka broker (needs Java 17 and Maven)')
     .option('--no-demo', 'load no demo data')
     .option('--watch', 'restart a service when its build changes')
+    .addOption(
+      new Option(
+        '--only <app>',
+        'run one app, without demo data; several such runs share the database',
+      )
+        .choices(APP_FOLDERS)
+        .conflicts('kafka'),
+    )
     .addHelpText('after', ENVIRONMENT)
     .action(start);
 }

@@ -1,4 +1,24 @@
-import { DEMO_TENANT, type Installation, SERVICE_NAMES } from '../installation';
+import { type App, DEMO_TENANT, type Installation, SERVICE_NAMES } from '../installation';
+
+const adminToken = (installation: Installation): string =>
+  installation.token({ subject: 'admin', tenantId: DEMO_TENANT, roles: ['admin'] }, 7 * 86_400);
+
+/** For an app that runs alone: where it is, and a way in. */
+export function welcomeToApp(installation: Installation, { name, folder }: App): string {
+  const token = adminToken(installation);
+  const lines =
+    name === 'console'
+      ? [
+          `The console is running at ${installation.consoleUrl}. Open it, signed in:`,
+          `${installation.consoleUrl}/#token=${token}`,
+        ]
+      : [
+          `${folder} is running at ${installation.urlOf(name)} (API reference at /docs).`,
+          `This token is an admin's in the tenant "${DEMO_TENANT}":`,
+          `TOKEN=${token}`,
+        ];
+  return ['', ...lines, ''].join('\n');
+}
 
 /** What a newcomer sees: where things are, and a request that works when pasted. */
 export function welcome(
@@ -6,10 +26,7 @@ export function welcome(
   hasDemo: boolean,
   brokers: string | undefined,
 ): string {
-  const token = installation.token(
-    { subject: 'admin', tenantId: DEMO_TENANT, roles: ['admin'] },
-    7 * 86_400,
-  );
+  const token = adminToken(installation);
   const assignment = installation.urlOf('assignment');
   const request = hasDemo
     ? [
