@@ -12,23 +12,50 @@ export const isBuildInput = (path) =>
   /\.(tsx?|mjs|json|css|html|svg)$/.test(path) &&
   !/(\.spec\.ts|\.fixtures\.\w+|openapi\.json)$/.test(path);
 
-/**
- * Runs `command` unless `stamp` shows that it has succeeded on these very `inputs`.
- * @param {{ doing: string, stamp: string, inputs: string[], command: string }} step
- */
-function ensure({ doing, stamp, inputs, command }) {
+/** @param {string[]} files */
+function digest(files) {
   const hash = createHash('sha256');
-  for (const input of inputs) hash.update(input).update(readFileSync(join(root, input)));
-  const digest = hash.digest('hex');
-  const stampFile = join(root, stamp);
-  if (existsSync(stampFile) && readFileSync(stampFile, 'utf8') === digest) return true;
+  for (const file of files) hash.update(file).update(readFileSync(join(root, file)));
+  return hash.digest('hex');
+}
 
+/** @param {string} folder */
+export const filesIn = (folder) =>
+  existsSync(join(root, folder))
+    ? readdirSync(join(root, folder), { recursive: true, encoding: 'utf8' })
+        .map((file) => join(folder, file))
+        .sort()
+    : [];
+
+/**
+ * Runs `command`, and shows its output only if it fails.
+ * @param {string} doing @param {string} command
+ */
+function run(doing, command) {
   // Standard output belongs to the command that follows: `$(npm run -s assay -- token)`.
   console.error(`${doing}…`);
-  const result = spawnSync(command, { cwd: root, shell: true, encoding: 'utf8' });
-  if (result.status === 0) writeFileSync(stampFile, digest);
-  else console.error(`${result.stdout}${result.stderr}\n\`${command}\` failed.`);
-  return result.status === 0;
+  const { status, stdout, stderr } = spawnSync(command, {
+    cwd: root,
+    shell: true,
+    encoding: 'utf8',
+  });
+  if (status !== 0) console.error(`${stdout}${stderr}\n\`${command}\` failed.`);
+  return status === 0;
+}
+
+/**
+ * Runs `command` unless `stamp` shows that it has succeeded on these very `inputs`, and that its
+ * `outputs` are as it left them.
+ * @param {{ doing: string, stamp: string, inputs: string[], outputs?: () => string[], command: string }} step
+ */
+function ensure({ doing, stamp, inputs, outputs, command }) {
+  const inputDigest = digest(inputs);
+  const state = () => inputDigest + (outputs ? digest(outputs()) : '');
+  const stampFile = join(root, stamp);
+  if (existsSync(stampFile) && readFileSync(stampFile, 'utf8') === state()) return true;
+  if (!run(doing, command)) return false;
+  writeFileSync(stampFile, state());
+  return true;
 }
 
 export function install() {
@@ -42,18 +69,19 @@ export function install() {
 }
 
 export function build() {
-  const sources = sourceFolders.flatMap((folder) =>
-    readdirSync(join(root, folder), { recursive: true, encoding: 'utf8' }).map((file) =>
-      join(folder, file),
-    ),
-  );
+  const sources = sourceFolders.flatMap(filesIn);
   return ensure({
     doing: 'Building',
     stamp: 'dist/.assay-stamp',
-    inputs: ['package-lock.json', 'nx.json', ...sources.filter(isBuildInput).sort()],
+    inputs: ['package-lock.json', 'nx.json', ...sources.filter(isBuildInput)],
+    // `nx test` and `nx serve` also write to dist/, perhaps from an edit that has since been undone.
+    outputs: () => filesIn('dist').filter((file) => /(main\.js|index\.html)$/.test(file)),
     command: 'npm run build',
   });
 }
+
+/** @param {string} app */
+export const buildApp = (app) => run(`Building ${app}`, `npx nx build ${app}`);
 
 /** Installs and builds what is missing or stale, and exits if that fails. */
 export function prepare() {
