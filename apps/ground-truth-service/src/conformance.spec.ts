@@ -1,8 +1,41 @@
 import { describeConformance } from '@assay/testing';
 import { groundTruthService } from './service';
 
+const dataset = '/v1/datasets/faq';
+const item = '/v1/assignments/faq/default/q1';
+const file = Buffer.from('id,question,status\nq1,Why?,draft\nq2,How?,approved');
+
+/** An example that starts from a dataset with items. */
+const seeded = (example) => async (service) => {
+  const admin = service.as('admin');
+  await admin.post(`${dataset}/import`).type('text/csv').send(file).expect(200);
+  return typeof example === 'function' ? example(admin) : example;
+};
+
 describeConformance({
   definition: groundTruthService,
   create: { method: 'put', path: '/v1/datasets/support', body: { instructions: 'Be exact.' } },
   list: '/v1/datasets',
+  auditTables: ['revisions'],
+  writes: {
+    'PUT /v1/datasets/{dataset}': seeded({ path: dataset, body: { leaseSeconds: 60 } }),
+    'POST /v1/datasets/{dataset}/import': () => ({ path: `${dataset}/import`, body: file }),
+    'POST /v1/datasets/{dataset}/snapshots': seeded({
+      path: `${dataset}/snapshots`,
+      body: { name: 'v1' },
+    }),
+    'POST /v1/assignments/self-serve': seeded({ path: '/v1/assignments/self-serve', body: {} }),
+    'POST /v1/assignments/{dataset}/{bucket}/{item_id}/assign': seeded({
+      path: `${item}/assign`,
+      body: { userId: 'alice' },
+    }),
+    'PUT /v1/assignments/{dataset}/{bucket}/{item_id}': seeded(async (admin) => {
+      const { body } = await admin.post('/v1/assignments/self-serve', {}).expect(200);
+      return {
+        path: item,
+        body: { approve: true },
+        headers: { 'if-match': body.assigned[0].etag },
+      };
+    }),
+  },
 });

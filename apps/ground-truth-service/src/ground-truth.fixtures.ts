@@ -31,6 +31,10 @@ export function useGroundTruth(options) {
     sme,
     upload,
     claim,
+    openTransactions: () =>
+      service.sql(
+        "SELECT FROM pg_stat_activity WHERE datname = current_database() AND state = 'idle in transaction'",
+      ),
     seed: (rows, dataset) => upload(toLines(rows), {}, dataset).expect(200),
     configure: (settings, dataset = 'faq') =>
       curator().put(`/v1/datasets/${dataset}`, settings).expect(200),

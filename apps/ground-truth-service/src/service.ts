@@ -1,12 +1,15 @@
-import { busMigrations } from '@assay/events';
+import { busEntities, busMigrations } from '@assay/events';
 import type { ServiceDefinition } from '@assay/platform';
 import { AppModule } from './app.module';
+import { StoredTurn } from './capture/turn.entity';
 import { Dataset } from './datasets/dataset.entity';
 import { nestedErrors } from './errors';
+import { Snapshot, SnapshotItem } from './exports/snapshot.entity';
+import { Item, Origin, Revision, UnsavedAnswer } from './items/item.entity';
 import { GroundTruth1766000004000 } from './migrations/1766000004000-ground-truth';
+import { BackfillsAreNotEdits1797800004000 } from './migrations/1797800004000-backfills-are-not-edits';
 import { Refusal } from './refusals/refusal.entity';
 import { GroundTruthSettings } from './settings';
-import { Snapshot } from './snapshots/snapshot.entity';
 
 export const groundTruthService: ServiceDefinition = {
   name: 'ground-truth-service',
@@ -18,8 +21,20 @@ export const groundTruthService: ServiceDefinition = {
   errors: nestedErrors,
   database: {
     schema: 'ground_truth',
-    entities: [Dataset, Refusal, Snapshot],
-    migrations: [...busMigrations, GroundTruth1766000004000],
+    entities: [
+      ...busEntities,
+      Dataset,
+      Item,
+      Origin,
+      Refusal,
+      Revision,
+      Snapshot,
+      SnapshotItem,
+      StoredTurn,
+      UnsavedAnswer,
+    ],
+    migrations: [...busMigrations, GroundTruth1766000004000, BackfillsAreNotEdits1797800004000],
   },
+  writes: { versionMismatch: { status: 412, code: 'etag_mismatch' } },
   devUser: { tenantId: 'demo', roles: ['sme'] },
 };

@@ -1,8 +1,15 @@
-import type { Caller } from '@assay/auth';
-import { CurrentCaller, CurrentTrace, Endpoint, Roles, type Trace } from '@assay/platform';
-import { Body, Controller, Get, Headers, Param, Post, Put } from '@nestjs/common';
-import { ApiHeader, ApiResponse } from '@nestjs/swagger';
-import { ETAG_HEADER, ItemEndpoint } from '../items/item-endpoint';
+import {
+  Conditional,
+  Ctx,
+  Endpoint,
+  ETAG_HEADER,
+  ManagementWrite,
+  type RequestContext,
+  Roles,
+  Tagged,
+} from '@assay/platform';
+import { Body, Controller, Get, Param, Post, Put } from '@nestjs/common';
+import { ApiResponse } from '@nestjs/swagger';
 import { GroundTruthSummary } from '../items/items.dto';
 import {
   Assignee,
@@ -29,25 +36,23 @@ export class AssignmentsController {
   @Get('my')
   @Roles('sme', 'curator')
   @Endpoint("List the caller's assignments, oldest first", [AssignmentSummary])
-  mine(@CurrentCaller() caller: Caller): Promise<AssignmentSummary[]> {
-    return this.claims.mine(caller);
+  mine(@Ctx() ctx: RequestContext): Promise<AssignmentSummary[]> {
+    return this.claims.mine(ctx);
   }
 
   @Post('self-serve')
   @Roles('sme', 'curator')
+  @ManagementWrite()
   @Endpoint('Claim items to review', ClaimResult)
-  claim(
-    @CurrentCaller() caller: Caller,
-    @Body() body: ClaimRequest,
-    @CurrentTrace() trace: Trace,
-  ): Promise<ClaimResult> {
-    return this.claims.claim(caller, body, trace);
+  claim(@Ctx() ctx: RequestContext, @Body() body: ClaimRequest): Promise<ClaimResult> {
+    return this.claims.claim(ctx, body);
   }
 
   @Put(':dataset/:bucket/:item_id')
   @Roles('sme', 'curator')
-  @ItemEndpoint('Approve, save, skip or delete an item that the caller holds', GroundTruthSummary)
-  @ApiHeader({ name: 'If-Match', required: true })
+  @Conditional({ required: true })
+  @Tagged()
+  @Endpoint('Approve, save, skip or delete an item that the caller holds', GroundTruthSummary)
   @ApiResponse({
     status: 403,
     description: '`ASSIGNMENT_OWNERSHIP` or `TRAINING_REQUIRED`',
@@ -60,26 +65,23 @@ export class AssignmentsController {
     headers: ETAG_HEADER,
   })
   review(
-    @CurrentCaller() caller: Caller,
+    @Ctx() ctx: RequestContext,
     @Param() { item_id: id, ...place }: AssignmentPath,
-    @Headers('If-Match') ifMatch: string | undefined,
     @Body() body: Review,
-    @CurrentTrace() trace: Trace,
   ): Promise<GroundTruthSummary> {
-    return this.reviews.review({ caller, address: { ...place, id }, ifMatch, trace }, body);
+    return this.reviews.review(ctx, { ...place, id }, body);
   }
 
   @Post(':dataset/:bucket/:item_id/assign')
   @Roles('curator')
-  @ItemEndpoint('Give an item to a reviewer, reopening it as a draft', GroundTruthSummary)
-  @ApiHeader({ name: 'If-Match', required: false })
+  @Conditional()
+  @Tagged()
+  @Endpoint('Give an item to a reviewer, reopening it as a draft', GroundTruthSummary)
   assign(
-    @CurrentCaller() caller: Caller,
+    @Ctx() ctx: RequestContext,
     @Param() { item_id: id, ...place }: AssignmentPath,
-    @Headers('If-Match') ifMatch: string | undefined,
     @Body() { userId }: Assignee,
-    @CurrentTrace() trace: Trace,
   ): Promise<GroundTruthSummary> {
-    return this.reviews.assign({ caller, address: { ...place, id }, ifMatch, trace }, userId);
+    return this.reviews.assign(ctx, { ...place, id }, userId);
   }
 }

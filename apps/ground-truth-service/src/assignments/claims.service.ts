@@ -1,12 +1,18 @@
-import type { Caller } from '@assay/auth';
-import { Clock, invalidBody, Jobs, type Trace } from '@assay/platform';
+import {
+  Clock,
+  Database,
+  invalidBody,
+  Jobs,
+  type RequestContext,
+  type Write,
+  Writes,
+} from '@assay/platform';
 import type { Problem } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
-import { DataSource } from 'typeorm';
-import { getDataset } from '../datasets/datasets.queries';
+import { DatasetsService } from '../datasets/datasets.service';
 import { identityOf, leaseEndOf } from '../items/item-view';
-import { getItem } from '../items/items.queries';
-import { Training } from '../training/training';
+import { ItemsService } from '../items/items.service';
+import { type ObstacleTo, Training } from '../training/training';
 import type { AssignmentSummary, ClaimRequest, ClaimResult } from './assignments.dto';
 import {
   claimItems,
@@ -25,72 +31,74 @@ const summaryOf = (item: Held): AssignmentSummary => ({
   leaseExpiresAt: leaseEndOf(item),
 });
 
+async function shortfallOf(
+  write: Write,
+  { dataset, itemId }: ClaimRequest,
+  obstacle: Problem | undefined,
+): Promise<Shortfall> {
+  if (obstacle) return obstacle.status === 403 ? 'training_required' : 'training_unknown';
+  return itemId ? 'item_unavailable' : explainShortfall(write, dataset);
+}
+
 @Injectable()
 export class ClaimsService {
   constructor(
-    private readonly db: DataSource,
+    private readonly database: Database,
+    private readonly writes: Writes,
+    private readonly datasets: DatasetsService,
+    private readonly items: ItemsService,
     private readonly training: Training,
-    private readonly clock: Clock,
+    clock: Clock,
     jobs: Jobs,
   ) {
-    jobs.every('release lapsed claims', 1000, () => releaseLapsed(db.manager, clock.now()));
+    jobs.every('release lapsed claims', 1000, (job) =>
+      database.run(job, (db) => releaseLapsed(db, clock.now())),
+    );
   }
 
-  async mine({ tenantId, subject }: Caller): Promise<AssignmentSummary[]> {
-    return (await findHeld(this.db.manager, tenantId, subject)).map(summaryOf);
+  async mine(ctx: RequestContext): Promise<AssignmentSummary[]> {
+    const held = await this.database.run(ctx, (db) => findHeld(db, ctx.tenantId, ctx.subject));
+    return held.map(summaryOf);
   }
 
-  async claim(caller: Caller, request: ClaimRequest, trace: Trace): Promise<ClaimResult> {
+  claim(ctx: RequestContext, request: ClaimRequest): Promise<ClaimResult> {
+    return this.training.check(ctx, (obstacleTo) =>
+      this.writes.run(ctx, (write) => this.take(write, request, obstacleTo)),
+    );
+  }
+
+  private async take(
+    write: Write,
+    request: ClaimRequest,
+    obstacleTo: ObstacleTo,
+  ): Promise<ClaimResult> {
+    const { db, tenantId, now } = write;
     const { dataset, itemId } = request;
     if (itemId) {
       if (!dataset) throw invalidBody([{ field: 'dataset', error: 'is required with itemId' }]);
-      await getItem(this.db.manager, caller.tenantId, { dataset, id: itemId });
+      await this.items.at(db, tenantId, { dataset, id: itemId });
     }
     // The job may be a second behind, and nobody should hear that a lapsed claim is still held.
-    await releaseLapsed(this.db.manager, this.clock.now(), caller.tenantId);
-    const limit = itemId ? 1 : request.limit;
-    const { items, obstacle } = await this.take(caller, { ...request, limit }, trace);
+    await releaseLapsed(db, now, tenantId);
+    const offers = dataset
+      ? [await this.datasets.named(db, tenantId, dataset)]
+      : await findOffers(write);
+
+    const requested = itemId ? 1 : request.limit;
+    const items: Held[] = [];
+    let obstacle: Problem | undefined;
+    for (const { key, requiredCourseId } of offers) {
+      // A dataset that the caller is not trained for does not keep them from the others.
+      const untrained = obstacleTo(requiredCourseId);
+      if (untrained) obstacle ??= untrained;
+      else items.push(...(await claimItems(write, key, requested - items.length, itemId)));
+      if (items.length === requested) break;
+    }
     if (obstacle && items.length === 0) throw obstacle;
 
-    const result = {
-      assigned: items.map(summaryOf),
-      requested: limit,
-      assignedCount: items.length,
-    };
-    if (items.length === limit) return result;
-    const reason = await this.shortfall(caller, request, obstacle);
+    const result = { assigned: items.map(summaryOf), requested, assignedCount: items.length };
+    if (items.length === requested) return result;
+    const reason = await shortfallOf(write, request, obstacle);
     return { ...result, reason, message: SHORTFALLS[reason] };
-  }
-
-  private async shortfall(
-    { tenantId, subject }: Caller,
-    { dataset, itemId }: ClaimRequest,
-    obstacle: Problem | undefined,
-  ): Promise<Shortfall> {
-    if (obstacle) return obstacle.status === 403 ? 'training_required' : 'training_unknown';
-    return itemId
-      ? 'item_unavailable'
-      : explainShortfall(this.db.manager, tenantId, subject, dataset);
-  }
-
-  /** A dataset that the caller is not trained for does not keep them from the others. */
-  private async take(caller: Caller, { limit, dataset, itemId }: ClaimRequest, trace: Trace) {
-    const { manager } = this.db;
-    const { tenantId, subject } = caller;
-    const offers = dataset
-      ? [await getDataset(manager, tenantId, dataset)]
-      : await findOffers(manager, tenantId, subject);
-
-    const items: Held[] = [];
-    const obstacles = new Map<string | null, Problem | undefined>();
-    for (const { key, requiredCourseId: course } of offers) {
-      if (!obstacles.has(course))
-        obstacles.set(course, await this.training.obstacle(caller, course, trace));
-      if (obstacles.get(course)) continue;
-      const wanted = { limit: limit - items.length, itemId };
-      items.push(...(await claimItems(manager, key, subject, wanted, this.clock.now())));
-      if (items.length === limit) break;
-    }
-    return { items, obstacle: [...obstacles.values()].find(Boolean) };
   }
 }

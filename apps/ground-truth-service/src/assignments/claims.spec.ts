@@ -1,7 +1,6 @@
 import { numbered, useGroundTruth } from '../ground-truth.fixtures';
 
-const { service, curator, sme, seed, configure, claim, claimOne, review, read, browse } =
-  useGroundTruth();
+const { service, sme, seed, configure, claim, claimOne, review, read } = useGroundTruth();
 const ids = (items) => items.map(({ id }) => id);
 
 describe('claiming', () => {
@@ -72,6 +71,16 @@ describe('claiming', () => {
     ]);
   });
 
+  it('in a dry run answers as for real, and leaves even a lapsed claim as it is', async () => {
+    await seed(numbered(1));
+    const lapsed = await claimOne('alice');
+    service.clock.advance({ days: 1 });
+    const { body } = await claim('bob', { limit: 2 }).query({ dry_run: true }).expect(200);
+    expect(body).toMatchObject({ assignedCount: 1, reason: 'held_by_you' });
+    expect(await read('bob', lapsed)).toMatchObject({ assignedTo: 'alice', etag: lapsed.etag });
+    await claim('bob', { limit: 2 }).expect(200, body);
+  });
+
   it('lapses without a save, and the draft goes back to the pool', async () => {
     await configure({ leaseSeconds: 60 });
     await seed(numbered(1));
@@ -91,71 +100,5 @@ describe('claiming', () => {
       answer: 'Half done',
       unsavedAnswer: 'Too late',
     });
-  });
-});
-
-describe('a dataset', () => {
-  it('keeps the settings that a change omits, and shows reviewers all but its capture rule', async () => {
-    const capture = { sampleRate: 0.5, condition: { flow_id: 'a' } };
-    await configure({ instructions: 'Be exact.', requiredCourseId: 'privacy', capture });
-    const settings = {
-      name: 'faq',
-      instructions: 'Be exact.',
-      leaseSeconds: 86_400,
-      requiredCourseId: null,
-    };
-    expect((await configure({ requiredCourseId: null })).body).toMatchObject({
-      ...settings,
-      capture,
-    });
-    expect((await configure({ capture: { sampleRate: 1 } })).body.capture).toEqual({
-      sampleRate: 1,
-    });
-    const { body } = await sme('alice').get('/v1/datasets/faq');
-    expect(body).toMatchObject(settings);
-    expect(body).not.toHaveProperty('capture');
-  });
-
-  it('refuses a condition that cannot be evaluated', async () => {
-    const { body } = await curator()
-      .put('/v1/datasets/faq', { capture: { sampleRate: 1, condition: { a: { $near: 1 } } } })
-      .expect(400);
-    expect(body.error.message).toContain('capture.condition: a.$near is not a known operator');
-  });
-
-  it('counts its items by status and by reviewer', async () => {
-    await seed(numbered(5));
-    const [first, second, third] = (await claim('alice', { limit: 3 })).body.assigned;
-    await review('alice', first, { approve: true });
-    await review('alice', second, { status: 'skipped' });
-    await review('bob', await claimOne('bob'), { status: 'deleted' });
-    await review('alice', third, { approve: false });
-    expect((await curator().get('/v1/datasets')).body.data).toMatchObject([
-      {
-        counts: { total: 5, draft: 3, approved: 1, skipped: 0, deleted: 1, assigned: 1 },
-        reviewers: [
-          { userId: 'alice', assigned: 1, approved: 1, skipped: 1, deleted: 0 },
-          { userId: 'bob', assigned: 0, approved: 0, skipped: 0, deleted: 1 },
-        ],
-      },
-    ]);
-  });
-
-  it('is browsed by status, tag and text, a page at a time', async () => {
-    await seed([
-      { id: 'a', question: 'Is 100% ÉCRU?', tags: ['colour'] },
-      { id: 'b', question: 'Is 1000 more?', answer: 'Écru', status: 'approved' },
-      { id: 'c', question: 'Why?' },
-    ]);
-    await seed([{ id: 'd', question: 'Elsewhere?' }], 'other');
-    expect(ids(await browse({ q: 'écru' }))).toEqual(['a', 'b']);
-    expect(ids(await browse({ q: '100%' }))).toEqual(['a']);
-    expect(ids(await browse({ tag: 'colour' }))).toEqual(['a']);
-    expect(ids(await browse({ dataset: 'faq', status: 'draft' }))).toEqual(['a', 'c']);
-    const { body } = await curator().get('/v1/ground-truths?limit=2');
-    expect([ids(body.data), ids(await browse({ cursor: body.pagination.nextCursor }))]).toEqual([
-      ['a', 'b'],
-      ['c', 'd'],
-    ]);
   });
 });

@@ -1,29 +1,28 @@
-import type { Caller } from '@assay/auth';
-import { Outbox } from '@assay/events';
-import { Clock, invalidBody, Logger, type Trace } from '@assay/platform';
-import type { Problem } from '@assay/problem-details';
+import { derivedUuid, TOPICS } from '@assay/events';
+import {
+  invalidBody,
+  Logger,
+  type Outgoing,
+  type RequestContext,
+  VersionMismatch,
+  versionsIn,
+  type Write,
+  Writes,
+} from '@assay/platform';
+import { Problem } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
-import { DataSource } from 'typeorm';
-import { takeVerdict } from '../capture/verdict';
-import { checkIfMatch } from '../items/etag';
-import type { Item } from '../items/item';
-import { viewOf } from '../items/item-view';
+import { Verdicts } from '../capture/verdicts';
+import { identityOf, itemEtag, viewOf } from '../items/item-view';
+import { type Item, keyOf, UnsavedAnswer } from '../items/item.entity';
 import type { GroundTruthSummary } from '../items/items.dto';
-import { type Address, getItem } from '../items/items.queries';
+import { type Address, type ItemChange, ItemsService } from '../items/items.service';
+import type { RefusalCode } from '../refusals/refusal.entity';
 import { RefusalsService } from '../refusals/refusals.service';
-import { dropUnsavedAnswer, keepUnsavedAnswer } from '../refusals/unsaved-answers.queries';
 import { GroundTruthSettings } from '../settings';
 import { Training } from '../training/training';
-import { announcementOf } from './announcement';
 import type { Review } from './assignments.dto';
-import { type Outcome, writeAssignment, writeReview } from './reviews.queries';
 
-export interface Write {
-  caller: Caller;
-  address: Address;
-  ifMatch: string | undefined;
-  trace: Trace;
-}
+type Outcome = 'saved' | 'approved' | 'skipped' | 'deleted';
 
 function outcomeOf({ approve, status }: Review): Outcome {
   if ((approve === undefined) === (status === undefined))
@@ -33,99 +32,118 @@ function outcomeOf({ approve, status }: Review): Outcome {
   return status ?? (approve ? 'approved' : 'saved');
 }
 
-/**
- * Each write reads the item, checks it, and writes only if it is still as it was read, so no lock
- * is held while compliance is asked. One that loses a race starts over, and meets the checks again.
- */
+function changeFor(outcome: Outcome, { skippedBy }: Item, reviewer: string): ItemChange {
+  if (outcome === 'saved') return { action: outcome };
+  const decided = { action: outcome, status: outcome, assignedTo: null, assignedAt: null };
+  if (outcome !== 'skipped') return decided;
+  return { ...decided, skippedBy: [...skippedBy.filter((user) => user !== reviewer), reviewer] };
+}
+
+/** It carries none of the item's text, which could not be erased from a topic. */
+function announcementOf(item: Item): Outgoing {
+  const key = `${item.dataset.name}/${item.id}`;
+  return {
+    id: derivedUuid(item.dataset.tenantId, key, item.seq, String(item.version)),
+    type: `assay.item.${item.status}.v1`,
+    key,
+    data: JSON.stringify({ ...identityOf(item), reviewer: item.updatedBy }),
+  };
+}
+
+/** An item's mismatch is recorded, and has the contract's words instead of the platform's. */
+function isStale(write: Write, item: Item): boolean {
+  try {
+    write.checkVersion('item', itemEtag(item));
+    return false;
+  } catch (error) {
+    if (error instanceof VersionMismatch) return true;
+    throw error;
+  }
+}
+
 @Injectable()
 export class ReviewsService {
   constructor(
-    private readonly db: DataSource,
-    private readonly outbox: Outbox,
+    private readonly writes: Writes,
+    private readonly items: ItemsService,
     private readonly refusals: RefusalsService,
     private readonly training: Training,
+    private readonly verdicts: Verdicts,
     private readonly settings: GroundTruthSettings,
-    private readonly clock: Clock,
     private readonly logger: Logger,
   ) {}
 
-  async review(write: Write, review: Review): Promise<GroundTruthSummary> {
-    const { caller, address } = write;
+  review(ctx: RequestContext, address: Address, review: Review): Promise<GroundTruthSummary> {
     const outcome = outcomeOf(review);
-    const item = await getItem(this.db.manager, caller.tenantId, address);
-    const obstacle = await this.obstacle(write, item, outcome);
-    if (obstacle) {
-      if (review.answer)
-        await keepUnsavedAnswer(this.db.manager, item, caller.subject, review.answer);
-      throw obstacle;
-    }
-    const saved = await this.save(
-      write,
-      item,
-      outcome,
-      review.answer === undefined ? item.answer : review.answer,
+    return this.training.check(ctx, (obstacleTo) =>
+      this.edit(ctx, address, async (write, item) => {
+        const code = this.refusalOf(ctx, write, item);
+        const obstacle = code
+          ? await this.refusals.record(ctx, write, item, code)
+          : obstacleTo(outcome === 'approved' ? item.dataset.requiredCourseId : null);
+        const { answer = item.answer } = review;
+        const own = { ...keyOf(item), userId: write.actor };
+        if (obstacle) {
+          // An answer that the item already has, as after a retry, is not unsaved.
+          if (answer && answer !== item.answer)
+            await write.db.upsert(UnsavedAnswer, { ...own, answer }, [
+              'datasetKey',
+              'id',
+              'userId',
+            ]);
+          return obstacle;
+        }
+        this.warnWithoutIfMatch(ctx, item);
+        await write.db.delete(UnsavedAnswer, own);
+        const change = { ...changeFor(outcome, item, write.actor), answer };
+        const saved = await this.items.change(write, item, change);
+        if (outcome !== 'saved') await write.publish(TOPICS.groundTruth, [announcementOf(saved)]);
+        if (outcome === 'approved' || outcome === 'deleted')
+          await this.verdicts.publish(write, saved);
+        return saved;
+      }),
     );
-    return saved ? viewOf(saved) : this.review(write, review);
   }
 
-  async assign(write: Write, userId: string): Promise<GroundTruthSummary> {
-    const { caller, address, ifMatch, trace } = write;
-    const item = await getItem(this.db.manager, caller.tenantId, address);
-    if (checkIfMatch(ifMatch, item) === 'stale')
-      throw await this.refusals.record('ETAG_MISMATCH', item, caller, trace);
-    const saved = await writeAssignment(
-      this.db.manager,
-      item,
-      userId,
-      caller.subject,
-      this.clock.now(),
+  assign(ctx: RequestContext, address: Address, userId: string): Promise<GroundTruthSummary> {
+    return this.edit(ctx, address, (write, item) =>
+      isStale(write, item)
+        ? this.refusals.record(ctx, write, item, 'ETAG_MISMATCH')
+        : this.items.change(write, item, {
+            action: 'assigned',
+            status: 'draft',
+            assignedTo: userId,
+            assignedAt: write.now,
+          }),
     );
-    return saved ? viewOf(saved) : this.assign(write, userId);
   }
 
-  private async obstacle(
-    { caller, ifMatch, trace }: Write,
-    item: Item,
-    outcome: Outcome,
-  ): Promise<Problem | undefined> {
-    if (item.assignedTo !== caller.subject)
-      return this.refusals.record('ASSIGNMENT_OWNERSHIP', item, caller, trace);
-
-    const version = checkIfMatch(ifMatch, item);
-    if (version === 'stale') return this.refusals.record('ETAG_MISMATCH', item, caller, trace);
-    if (version === 'missing') {
-      if (this.settings.IF_MATCH_MODE === 'enforce')
-        return this.refusals.record('IF_MATCH_REQUIRED', item, caller, trace);
-      this.logger.warn(
-        {
-          requestId: trace.requestId,
-          dataset: item.dataset,
-          itemId: item.id,
-          userId: caller.subject,
-        },
-        'write without If-Match',
-      );
-    }
-    return outcome === 'approved'
-      ? this.training.obstacle(caller, item.requiredCourseId, trace)
-      : undefined;
+  /** The work returns a refusal instead of throwing it, so that what it has recorded is committed. */
+  private async edit(
+    ctx: RequestContext,
+    address: Address,
+    work: (write: Write, item: Item) => Promise<Item | Problem>,
+  ): Promise<GroundTruthSummary> {
+    // These routes create nothing, so `If-None-Match` has no meaning on them.
+    const result = await this.writes.run({ ...ctx, ifNoneMatch: undefined }, async (write) =>
+      work(write, await this.items.at(write.db, write.tenantId, address, { lock: true })),
+    );
+    if (result instanceof Problem) throw result;
+    return viewOf(result);
   }
 
-  private save(
-    { caller, trace }: Write,
-    item: Item,
-    outcome: Outcome,
-    answer: string | null,
-  ): Promise<Item | undefined> {
-    return this.db.transaction(async (manager) => {
-      const saved = await writeReview(manager, item, outcome, answer, this.clock.now());
-      if (!saved) return undefined;
-      await dropUnsavedAnswer(manager, saved, caller.subject);
-      if (outcome === 'saved') return saved;
+  private refusalOf(ctx: RequestContext, write: Write, item: Item): RefusalCode | undefined {
+    if (item.assignedTo !== ctx.subject) return 'ASSIGNMENT_OWNERSHIP';
+    if (versionsIn(ctx.ifMatch).length === 0 && this.settings.IF_MATCH_MODE === 'enforce')
+      return 'IF_MATCH_REQUIRED';
+    return isStale(write, item) ? 'ETAG_MISMATCH' : undefined;
+  }
 
-      const verdict = outcome === 'skipped' ? [] : await takeVerdict(manager, saved, trace);
-      await this.outbox.add(manager, [announcementOf(caller.tenantId, saved, trace), ...verdict]);
-      return saved;
-    });
+  private warnWithoutIfMatch({ ifMatch, trace, subject }: RequestContext, item: Item): void {
+    if (versionsIn(ifMatch).length > 0) return;
+    this.logger.warn(
+      { requestId: trace.requestId, dataset: item.dataset.name, itemId: item.id, userId: subject },
+      'write without If-Match',
+    );
   }
 }

@@ -1,4 +1,5 @@
 import { TOPICS } from '@assay/events';
+import { Backfills, execute, sql } from '@assay/platform';
 import { useProbe } from '@assay/testing';
 import { numbered, pathOf, useGroundTruth } from '../ground-truth.fixtures';
 
@@ -174,6 +175,19 @@ describe('a refused write', () => {
       expect(service.logs).toContainEqual(expect.objectContaining(entry));
   });
 
+  it('leaves no record and no unsaved answer in a dry run', async () => {
+    const typed = { approve: true, answer: 'Typed' };
+    await review('alice', { ...item, etag: 'old' }, typed)
+      .query({ dry_run: true })
+      .expect(412);
+    await review('bob', item, typed).query({ dryRun: true }).expect(403);
+    expect((await curator().get('/v1/datasets/faq/refusals')).body.data).toEqual([]);
+    for (const user of ['alice', 'bob']) expect((await read(user, item)).unsavedAnswer).toBeNull();
+    expect(service.logs).not.toContainEqual(
+      expect.objectContaining({ msg: 'write refused', tenant: service.tenant }),
+    );
+  });
+
   it('keeps what was typed, for its author alone, until they write again', async () => {
     await review('alice', item, { approve: false, answer: 'From one tab' }).expect(200);
     await review('alice', item, { approve: true, answer: 'From another' }).expect(412);
@@ -182,6 +196,21 @@ describe('a refused write', () => {
     expect((await read('bob', item)).unsavedAnswer).toBeNull();
     await review('alice', current, { approve: true, answer: 'Merged' }).expect(200);
     expect((await read('alice', item)).unsavedAnswer).toBeNull();
+  });
+});
+
+describe('a backfill', () => {
+  it('changes no ETag and adds no revision', async () => {
+    service.app.get(Backfills).register('tag-items', async (db) => {
+      await execute(db, sql`UPDATE items SET tags = '["filled"]'`);
+      return null;
+    });
+    await service.runJobs();
+    expect((await review('alice', item, { approve: true }).expect(200)).body.tags).toEqual([
+      'filled',
+    ]);
+    const { body } = await sme('alice').get('/v1/ground-truths/faq/q1/revisions');
+    expect(body.data.map(({ action }) => action)).toEqual(['approved', 'claimed', 'imported']);
   });
 });
 

@@ -1,18 +1,20 @@
 import { Consumers, derivedUuid, subscribeToEvents, type TenantEvent } from '@assay/events';
-import { Clock, Jobs } from '@assay/platform';
+import { Clock, Database, Jobs } from '@assay/platform';
 import { Injectable } from '@nestjs/common';
-import { DataSource, type EntityManager, In, IsNull, Not } from 'typeorm';
-import { Dataset } from '../datasets/dataset.entity';
+import type { EntityManager } from 'typeorm';
+import type { Dataset } from '../datasets/dataset.entity';
+import { DatasetsService } from '../datasets/datasets.service';
+import { SnapshotsService } from '../exports/snapshots.service';
 import { DEFAULT_BUCKET, type Turn } from '../items/item';
-import { insertItems } from '../items/items.queries';
+import { ItemsService } from '../items/items.service';
 import { GroundTruthSettings } from '../settings';
 import { type Message, messageIn, samplerFor, unitDigest } from './messages';
 import { type Captured, correctQuestions, eraseCaptured, insertOrigins } from './origins.queries';
+import { StoredTurn } from './turn.entity';
 import {
   findAnswersAfter,
   findTurnsBefore,
   forgetTurnsBefore,
-  forgetTurnsOf,
   placeOf,
   rememberTurns,
 } from './turns.queries';
@@ -44,50 +46,45 @@ const toCaptured = ({ event, content }: Message, earlier?: Turn[]): Captured[] =
 @Injectable()
 export class CaptureConsumer {
   constructor(
+    private readonly datasets: DatasetsService,
+    private readonly items: ItemsService,
     private readonly clock: Clock,
+    snapshots: SnapshotsService,
     consumers: Consumers,
     jobs: Jobs,
-    db: DataSource,
+    database: Database,
     settings: GroundTruthSettings,
   ) {
     subscribeToEvents(consumers, {
       name: 'assay-ground-truth',
       eventTypes: ['message_sent'],
-      onEvents: (manager, events) => this.onEvents(manager, events),
-      onErasure: async (manager, tenantId, unit) => {
-        await forgetTurnsOf(manager, unitDigest(tenantId, unit));
-        await eraseCaptured(manager, tenantId, unit);
+      onEvents: (db, events) => this.onEvents(db, events),
+      onErasure: async (db, tenantId, unit) => {
+        await db.delete(StoredTurn, { unit: unitDigest(tenantId, unit) });
+        await snapshots.erase(db, await eraseCaptured(db, tenantId, unit));
       },
     });
-    jobs.every('forget old turns', 60_000, () =>
-      forgetTurnsBefore(
-        db.manager,
-        new Date(clock.nowMs() - settings.CAPTURE_MEMORY_HOURS * 3_600_000),
-      ),
-    );
+    jobs.every('forget old turns', 60_000, (job) => {
+      const before = new Date(clock.nowMs() - settings.CAPTURE_MEMORY_HOURS * 3_600_000);
+      return database.run(job, (db) => forgetTurnsBefore(db, before));
+    });
   }
 
   /** A tenant that captures nothing has none of its messages stored. */
-  private async onEvents(manager: EntityManager, events: TenantEvent[]): Promise<void> {
-    const datasets = await manager.find(Dataset, {
-      where: {
-        tenantId: In([...new Set(events.map(({ tenantId }) => tenantId))]),
-        capture: Not(IsNull()),
-      },
-      // Every replica then takes the datasets' locks in the same order.
-      order: { tenantId: 'ASC', key: 'ASC' },
-    });
+  private async onEvents(db: EntityManager, events: TenantEvent[]): Promise<void> {
+    const tenantIds = new Set(events.map(({ tenantId }) => tenantId));
+    const datasets = await this.datasets.capturing(db, [...tenantIds]);
     for (const tenantId of new Set(datasets.map((dataset) => dataset.tenantId))) {
       const isOwn = (owned: { tenantId: string }) => owned.tenantId === tenantId;
       const messages = events
         .filter(isOwn)
         .flatMap(({ event }) => messageIn(tenantId, event) ?? []);
-      await this.capture(manager, datasets.filter(isOwn), messages);
+      await this.capture(db, datasets.filter(isOwn), messages);
     }
   }
 
   private async capture(
-    manager: EntityManager,
+    db: EntityManager,
     datasets: Dataset[],
     messages: Message[],
   ): Promise<void> {
@@ -100,30 +97,30 @@ export class CaptureConsumer {
       };
     });
     const overtaking = await findAnswersAfter(
-      manager,
+      db,
       messages.filter(({ role }) => role === 'user').map(placeOf),
     );
-    await rememberTurns(manager, messages, at);
-    const corrections = [...(await findTurnsBefore(manager, overtaking))].flatMap(
-      ([eventId, turns]) => askedIn(eventId, turns),
+    await rememberTurns(db, messages, at);
+    const corrections = [...(await findTurnsBefore(db, overtaking))].flatMap(([eventId, turns]) =>
+      askedIn(eventId, turns),
     );
     const sampled = new Set(samples.flatMap(({ answers }) => answers));
-    const earlier = await findTurnsBefore(manager, [...sampled].map(placeOf));
+    const earlier = await findTurnsBefore(db, [...sampled].map(placeOf));
 
     for (const { dataset, answers } of samples) {
-      if (corrections.length > 0) await correctQuestions(manager, dataset, corrections, at);
+      if (corrections.length > 0) await correctQuestions(db, dataset, corrections, at);
       const captured = answers.flatMap((answer) =>
         toCaptured(answer, earlier.get(answer.event.event_id)),
       );
       if (captured.length === 0) continue;
-      const added = await insertItems(
-        manager,
+      const added = await this.items.add(
+        db,
         dataset.key,
         captured.map(({ item }) => item),
         { action: 'captured', by: null, at },
       );
       await insertOrigins(
-        manager,
+        db,
         dataset,
         captured.filter(({ item }) => added.has(item.id)),
       );

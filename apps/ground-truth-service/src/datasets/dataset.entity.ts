@@ -9,11 +9,11 @@ export interface Capture {
 @Entity('datasets')
 export class Dataset {
   @PrimaryGeneratedColumn('identity') key!: number;
-  @Column('text', { name: 'tenant_id' }) tenantId!: string;
+  @Column('text') tenantId!: string;
   @Column('text') name!: string;
   @Column('text', { nullable: true }) instructions!: string | null;
-  @Column('integer', { name: 'lease_seconds' }) leaseSeconds!: number;
-  @Column('text', { name: 'required_course_id', nullable: true }) requiredCourseId!: string | null;
+  @Column('integer') leaseSeconds!: number;
+  @Column('text', { nullable: true }) requiredCourseId!: string | null;
   @Column('jsonb', { nullable: true }) capture!: Capture | null;
-  @Column('timestamptz', { name: 'created_at' }) createdAt!: Date;
+  @Column('timestamptz') createdAt!: Date;
 }

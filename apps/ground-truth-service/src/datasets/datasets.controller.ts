@@ -1,5 +1,13 @@
-import type { Caller } from '@assay/auth';
-import { CurrentCaller, Endpoint, type Page, PageQuery, Roles } from '@assay/platform';
+import {
+  Conditional,
+  Ctx,
+  Endpoint,
+  type Page,
+  PageQuery,
+  type RequestContext,
+  Roles,
+  Tagged,
+} from '@assay/platform';
 import { Body, Controller, Get, Param, Put, Query } from '@nestjs/common';
 import { DatasetChange, DatasetPage, DatasetPath, DatasetView } from './datasets.dto';
 import { DatasetsService } from './datasets.service';
@@ -11,28 +19,31 @@ export class DatasetsController {
   @Get()
   @Roles('sme', 'curator')
   @Endpoint('List datasets by name, with their progress', DatasetPage)
-  list(@CurrentCaller() caller: Caller, @Query() query: PageQuery): Promise<Page<DatasetView>> {
-    return this.datasets.list(caller, query);
+  list(@Ctx() ctx: RequestContext, @Query() query: PageQuery): Promise<Page<DatasetView>> {
+    return this.datasets.list(ctx, query);
   }
 
   @Get(':dataset')
   @Roles('sme', 'curator')
+  @Tagged()
   @Endpoint("Read a dataset's instructions, settings and progress", DatasetView)
-  get(@CurrentCaller() caller: Caller, @Param('dataset') dataset: string): Promise<DatasetView> {
-    return this.datasets.get(caller, dataset);
+  get(@Ctx() ctx: RequestContext, @Param('dataset') dataset: string): Promise<DatasetView> {
+    return this.datasets.get(ctx, dataset);
   }
 
   @Put(':dataset')
   @Roles('curator')
+  @Conditional({ creates: true })
+  @Tagged()
   @Endpoint(
     'Create or change a dataset; an omitted setting is kept, and null clears one',
     DatasetView,
   )
   put(
-    @CurrentCaller() caller: Caller,
+    @Ctx() ctx: RequestContext,
     @Param() { dataset }: DatasetPath,
     @Body() body: DatasetChange,
   ): Promise<DatasetView> {
-    return this.datasets.put(caller, dataset, body);
+    return this.datasets.put(ctx, dataset, body);
   }
 }

@@ -1,5 +1,6 @@
 import type { Condition } from '@assay/conditions';
 import {
+  EtagField,
   NestedField,
   NumberField,
   ObjectField,
@@ -71,6 +72,8 @@ export class DatasetView {
   @NestedField(() => StatusCounts) counts!: StatusCounts;
   @NestedField(() => ReviewerCounts, { list: {} }) reviewers!: ReviewerCounts[];
   @TimestampField() createdAt!: string;
+  @EtagField({ description: 'Of the settings that the caller sees. Send it as `If-Match`.' })
+  etag!: string;
 }
 
 export class DatasetPage extends PageOf(DatasetView) {}

@@ -1,5 +1,7 @@
-import type { Status } from '../items/item';
+import { queryRows, sql } from '@assay/platform';
+import type { EntityManager } from 'typeorm';
 import { type DatasetView, type ReviewerCounts, StatusCounts } from './datasets.dto';
+import { type Status, STATUSES } from './statuses';
 
 /** How many items of a dataset are alike in all of these. */
 export interface Tally {
@@ -10,6 +12,16 @@ export interface Tally {
   decidedBy: string | null;
   count: number;
 }
+
+/** Naming every status lets it use the index `items_in_order`, which begins with the status. */
+export const tallyItems = (db: EntityManager, datasetKeys: number[]): Promise<Tally[]> =>
+  queryRows(
+    db,
+    sql`SELECT dataset_key AS "datasetKey", status, assigned_to AS "assignedTo", skipped_by AS "skippedBy",
+          CASE WHEN action IN ('approved', 'deleted') THEN updated_by END AS "decidedBy",
+          count(*)::integer AS count
+        FROM items WHERE status = ANY(${STATUSES}) AND dataset_key = ANY(${datasetKeys}) GROUP BY 1, 2, 3, 4, 5`,
+  );
 
 export function progressOf(tallies: Tally[]): Pick<DatasetView, 'counts' | 'reviewers'> {
   const counts = new StatusCounts();

@@ -1,5 +1,4 @@
-import type { Caller } from '@assay/auth';
-import { CurrentCaller, Roles } from '@assay/platform';
+import { Ctx, type RequestContext, Roles } from '@assay/platform';
 import { Controller, Get, Param, Query, Res } from '@nestjs/common';
 import { ApiOperation, ApiResponse } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
@@ -26,12 +25,12 @@ export class ExportsController {
     },
   })
   async export(
-    @CurrentCaller() caller: Caller,
+    @Ctx() ctx: RequestContext,
     @Param('dataset') dataset: string,
     @Query() query: ExportQuery,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    const { headers, body } = await this.exports.export(caller, dataset, query);
+    const { headers, body } = await this.exports.export(ctx, dataset, query);
     await reply.headers(headers).send(body);
   }
 }

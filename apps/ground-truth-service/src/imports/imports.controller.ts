@@ -1,6 +1,13 @@
 import type { Readable } from 'node:stream';
-import type { Caller } from '@assay/auth';
-import { CurrentCaller, Endpoint, MIB, Policy, Roles } from '@assay/platform';
+import {
+  Ctx,
+  Endpoint,
+  ManagementWrite,
+  MIB,
+  Policy,
+  type RequestContext,
+  Roles,
+} from '@assay/platform';
 import { Controller, Param, Post, Query, Req } from '@nestjs/common';
 import { ApiBody, ApiConsumes } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
@@ -14,6 +21,7 @@ export class ImportsController {
 
   @Post()
   @Roles('curator')
+  @ManagementWrite()
   @Policy({ body: { as: 'stream', maxBytes: 2048 * MIB } })
   @Endpoint(
     'Add the rows of a file to a dataset, creating it; nothing is overwritten',
@@ -25,11 +33,11 @@ export class ImportsController {
     schema: { type: 'string', format: 'binary' },
   })
   import(
-    @CurrentCaller() caller: Caller,
+    @Ctx() ctx: RequestContext,
     @Param() { dataset }: DatasetPath,
     @Query() query: ImportQuery,
     @Req() { body }: FastifyRequest<{ Body: Readable | undefined }>,
   ): Promise<ImportReport> {
-    return this.imports.import(caller, dataset, body ?? [], query);
+    return this.imports.import(ctx, dataset, body ?? [], query);
   }
 }

@@ -17,7 +17,6 @@ export class ImportQuery {
   encoding?: string;
   @BooleanField({ optional, description: 'Ignore the statuses in the file, to review it again.' })
   asDrafts = false;
-  @BooleanField({ optional, description: 'Report without writing.' }) dryRun = false;
 }
 
 export class RowMessage {

@@ -1,14 +1,13 @@
-import type { Caller } from '@assay/auth';
 import { readTable, type Table } from '@assay/files';
-import { Clock } from '@assay/platform';
+import { Database, execute, type RequestContext, sql, type Write, Writes } from '@assay/platform';
 import { invalid, Problem } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
-import { DataSource } from 'typeorm';
-import { Dataset } from '../datasets/dataset.entity';
-import { ensureDataset } from '../datasets/datasets.queries';
-import { type Destination, intoDataset, intoNothing } from './destinations';
+import { DatasetsService } from '../datasets/datasets.service';
+import type { Content } from '../items/item';
+import { ItemsService } from '../items/items.service';
 import { type FilePreview, type ImportQuery, ImportReport } from './imports.dto';
 import { columnsFor, type Field, itemFromRow } from './item-from-row';
+import { resultsOf, RolledBackRows, type RowResult } from './row-results';
 
 const MAX_MESSAGES = 1000;
 const PREVIEW_ROWS = 10;
@@ -31,90 +30,96 @@ function previewOf(table: Table<Field>): FilePreview {
   };
 }
 
-async function pour(
-  table: Table<Field>,
-  query: ImportQuery,
-  destination: Destination,
-  report: ImportReport,
-): Promise<void> {
-  const batches = table.batches((row) => ({ row: row.number, item: itemFromRow(row, query) }));
-  for await (const { values, errors } of batches) {
-    report.rejected += errors.length;
-    report.errors.push(...errors.slice(0, MAX_MESSAGES - report.errors.length));
-    const fates = await destination(values.map(({ item }) => item));
-    values.forEach(({ row, item }, index) => {
-      report[fates[index] === 'imported' ? 'imported' : 'duplicates']++;
-      if (fates[index] === 'clash' && report.warnings.length < MAX_MESSAGES)
-        report.warnings.push({
-          row,
-          message: `Row ${row} was left out: the id "${item.id}" belongs to another question`,
-        });
-    });
-  }
-  if (table.encoding === 'windows-1252' && !query.encoding)
-    report.warnings.unshift({ row: 1, message: GUESSED });
-}
-
 @Injectable()
 export class ImportsService {
   constructor(
-    private readonly db: DataSource,
-    private readonly clock: Clock,
+    private readonly database: Database,
+    private readonly writes: Writes,
+    private readonly datasets: DatasetsService,
+    private readonly items: ItemsService,
   ) {}
 
   async import(
-    caller: Caller,
+    ctx: RequestContext,
     name: string,
     file: AsyncIterable<Buffer> | Buffer[],
     query: ImportQuery,
   ): Promise<ImportReport> {
-    const table = await readTable(file, {
-      columns: columnsFor(query),
-      header: query.header,
-      encoding: query.encoding,
-    });
-    return query.dryRun
-      ? this.rehearse(caller, name, table, query)
-      : this.write(caller, name, table, query);
-  }
-
-  /** A missing column is reported rather than refused: the preview is what it gets chosen from. */
-  private async rehearse(
-    { tenantId }: Caller,
-    name: string,
-    table: Table<Field>,
-    query: ImportQuery,
-  ): Promise<ImportReport> {
+    const { header, encoding } = query;
+    const table = await readTable(file, { columns: columnsFor(query), header, encoding });
     const report = new ImportReport();
     report.errors = table.missing.map((missing) => ({ row: 1, message: `${missing}. ${ADVICE}` }));
-    if (report.errors.length === 0) {
-      const dataset = await this.db.manager.findOneBy(Dataset, { tenantId, name });
-      await pour(table, query, intoNothing(this.db, dataset?.key), report);
+    if (ctx.dryRun) {
+      // A missing column is reported rather than refused: the preview is what it gets chosen from.
+      if (report.errors.length === 0) await this.importRows(ctx, name, table, query, report);
+      return { ...report, preview: previewOf(table) };
     }
-    return { ...report, preview: previewOf(table) };
-  }
-
-  private async write(
-    { tenantId, subject }: Caller,
-    name: string,
-    table: Table<Field>,
-    query: ImportQuery,
-  ): Promise<ImportReport> {
-    if (table.missing[0]) throw invalid(`${table.missing[0]}. ${ADVICE}`);
-    const now = this.clock.now();
-    const { key } = await ensureDataset(this.db.manager, tenantId, name, now);
-    const report = new ImportReport();
+    if (report.errors[0]) throw invalid(report.errors[0].message);
     try {
-      await pour(table, query, intoDataset(this.db, key, subject, now), report);
+      await this.importRows(ctx, name, table, query, report);
     } catch (error) {
       if (!(error instanceof Problem) || report.imported === 0) throw error;
       const kept = `${report.imported} earlier rows were imported, and sending them again is harmless.`;
       throw new Problem(error.status, error.code, `${error.message}. ${kept}`);
     }
     if (report.imported >= ANALYZE_FROM_ROWS)
-      await this.db.query(
-        'ANALYZE (SKIP_LOCKED) items (dataset_key, id, seq, status, assigned_to, skipped_by)',
+      await this.database.heavy(ctx, (db) =>
+        execute(
+          db,
+          sql`ANALYZE (SKIP_LOCKED) items (dataset_key, id, seq, status, assigned_to, skipped_by)`,
+        ),
       );
     return report;
+  }
+
+  /** A write for each batch, so that a slow upload holds no connection and no lock. */
+  private async importRows(
+    ctx: RequestContext,
+    name: string,
+    table: Table<Field>,
+    query: ImportQuery,
+    report: ImportReport,
+  ): Promise<void> {
+    const run = <T>(work: (write: Write) => Promise<T>) =>
+      this.writes.run(ctx, work, { heavy: true });
+    // A file with no rows creates the dataset too.
+    await run((write) => this.datasets.createIfMissing(write, name));
+    const rolledBack = ctx.dryRun ? new RolledBackRows() : undefined;
+    const batches = table.batches((row) => ({ row: row.number, item: itemFromRow(row, query) }));
+    for await (const { values, errors } of batches) {
+      report.rejected += errors.length;
+      report.errors.push(...errors.slice(0, MAX_MESSAGES - report.errors.length));
+      const items = values.map(({ item }) => item);
+      const results = await run((write) => this.addBatch(ctx, write, name, items));
+      values.forEach(({ row, item }, index) => {
+        const found = results[index] as RowResult;
+        const result = rolledBack?.correct(item, found) ?? found;
+        report[result === 'imported' ? 'imported' : 'duplicates']++;
+        if (result === 'id taken' && report.warnings.length < MAX_MESSAGES)
+          report.warnings.push({
+            row,
+            message: `Row ${row} was left out: the id "${item.id}" belongs to another question`,
+          });
+      });
+    }
+    if (table.encoding === 'windows-1252' && !query.encoding)
+      report.warnings.unshift({ row: 1, message: GUESSED });
+  }
+
+  /** Each batch has its own audit row, since it stays even if the file breaks off later. */
+  private async addBatch(
+    { dryRun, trace }: RequestContext,
+    write: Write,
+    name: string,
+    items: Content[],
+  ): Promise<RowResult[]> {
+    const { db, tenantId, actor: by, now: at } = write;
+    // In a dry run, a new dataset has been rolled back with the write before.
+    if (dryRun) await this.datasets.createIfMissing(write, name);
+    const { key } = await this.datasets.named(db, tenantId, name);
+    const added = await this.items.add(db, key, items, { action: 'imported', by, at });
+    const details = { requestId: trace.requestId, items: added.size };
+    if (added.size > 0) await write.audit({ action: 'items.imported', subjectId: name, details });
+    return resultsOf(db, key, items, added);
   }
 }

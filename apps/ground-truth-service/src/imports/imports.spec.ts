@@ -1,10 +1,21 @@
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { request } from 'node:http';
+import { eventually } from '@assay/testing';
 import { numbered, pathOf, toLines, useGroundTruth } from '../ground-truth.fixtures';
 
-const { service, curator, upload, seed, claimOne, review, read, browse, download } =
-  useGroundTruth();
+const {
+  service,
+  curator,
+  upload,
+  seed,
+  claimOne,
+  review,
+  read,
+  browse,
+  download,
+  openTransactions,
+} = useGroundTruth();
 const linesOf = ({ body }) =>
   body
     .toString()
@@ -78,6 +89,29 @@ describe('an import', () => {
     expect(await browse()).toHaveLength(3);
     expect((await upload(again)).body).toMatchObject(report);
     expect((await browse())[0]).toMatchObject({ question: 'One?', answer: 'Reviewed' });
+  });
+
+  it('reports in a dry run the ids that repeat in a later batch', async () => {
+    const [first] = numbered(1);
+    const file = toLines([...numbered(1500), { ...first, question: 'Another?' }, first]);
+    const { preview, ...foretold } = (await upload(file, { dry_run: true }).expect(200)).body;
+    expect(foretold).toMatchObject({ imported: 1500, duplicates: 2, warnings: [{ row: 1501 }] });
+    await curator().get('/v1/datasets/faq').expect(404);
+    await upload(file).expect(200, foretold);
+  });
+
+  it('holds no transaction while it waits for the rest of a slow upload', async () => {
+    const headers = { authorization: `Bearer ${curator().token}` };
+    const sending = request(`${service.url}/v1/datasets/faq/import`, { method: 'POST', headers });
+    // More than is read ahead to tell the format, and not a whole number of batches.
+    const rows = numbered(5500).map((row) => ({ ...row, notes: 'x'.repeat(500) }));
+    sending.write(`${toLines(rows)}\n`);
+    await eventually(async () => {
+      expect((await curator().get('/v1/datasets/faq')).body.counts.total).toBeGreaterThan(0);
+      expect(await openTransactions()).toEqual([]);
+    }, 20_000).finally(() => sending.end());
+    const [response] = await once(sending, 'response');
+    expect(response.resume().statusCode).toBe(200);
   });
 
   it('says so when it had to guess the encoding', async () => {

@@ -1,12 +1,12 @@
 import { hash } from 'node:crypto';
 import { isJsonObject } from '@assay/config-validation';
 import type { Column, Row } from '@assay/files';
+import { STATUSES } from '../datasets/statuses';
 import {
   type Content,
   DEFAULT_BUCKET,
   MAX_TEXT_LENGTH,
   type Reference,
-  STATUSES,
   type Turn,
 } from '../items/item';
 import type { ImportQuery } from './imports.dto';

@@ -1,16 +1,27 @@
-import { etagOf } from './etag';
-import type { Head, Item } from './item';
-import type { GroundTruthSummary, ItemIdentity } from './items.dto';
+import type { Dataset } from '../datasets/dataset.entity';
+import type { Content } from './item';
+import type { Item, Origin } from './item.entity';
+import type { GroundTruthSummary, ItemIdentity, OriginView } from './items.dto';
+
+/** Where an item is, who holds it and in which version. */
+export type Head = Pick<
+  Item,
+  'id' | 'bucket' | 'seq' | 'version' | 'status' | 'assignedTo' | 'assignedAt' | 'updatedAt'
+> & { dataset: Pick<Dataset, 'name' | 'leaseSeconds'> };
+
+export type ShownItem = Head & Content & Pick<Item, 'updatedBy'>;
+
+export const itemEtag = ({ seq, version }: Head): string => `"${seq}-${version}"`;
 
 export function identityOf(item: Head): ItemIdentity {
   const { id, dataset, bucket, status } = item;
-  return { id, dataset, bucket, status, etag: etagOf(item) };
+  return { id, dataset: dataset.name, bucket, status, etag: itemEtag(item) };
 }
 
-export const leaseEndOf = ({ updatedAt, leaseSeconds }: Head): string =>
-  new Date(updatedAt.getTime() + leaseSeconds * 1000).toISOString();
+export const leaseEndOf = ({ updatedAt, dataset }: Head): string =>
+  new Date(updatedAt.getTime() + dataset.leaseSeconds * 1000).toISOString();
 
-export function viewOf(item: Item): GroundTruthSummary {
+export function viewOf(item: ShownItem): GroundTruthSummary {
   const { question, answer, history, refs, tags, metadata, assignedTo, updatedBy } = item;
   return {
     ...identityOf(item),
@@ -26,4 +37,13 @@ export function viewOf(item: Item): GroundTruthSummary {
     updatedBy,
     updatedAt: item.updatedAt.toISOString(),
   };
+}
+
+export function originViewOf(origin: Origin): OriginView {
+  const { eventId, unitType, unitId, answeredAt } = origin;
+  const experiments = origin.experiments.map(({ experiment_id, variant_id }) => ({
+    experimentId: experiment_id,
+    variantId: variant_id,
+  }));
+  return { eventId, unitType, unitId, answeredAt, experiments };
 }

@@ -1,5 +1,4 @@
-export const STATUSES = ['draft', 'approved', 'skipped', 'deleted'] as const;
-export type Status = (typeof STATUSES)[number];
+import type { Status } from '../datasets/statuses';
 
 /** What made a version of an item. */
 export const ACTIONS = [
@@ -37,22 +36,3 @@ export interface Content {
   tags: string[];
   metadata: Record<string, unknown>;
 }
-
-/** Where an item is, who holds it and in which version. */
-export interface Head {
-  datasetKey: number;
-  dataset: string;
-  id: string;
-  bucket: string;
-  /** Its place in the order of arrival, unique across datasets. */
-  seq: string;
-  version: number;
-  status: Status;
-  assignedTo: string | null;
-  assignedAt: Date | null;
-  updatedAt: Date;
-  leaseSeconds: number;
-  requiredCourseId: string | null;
-}
-
-export type Item = Head & Content & { updatedBy: string | null };

@@ -1,7 +1,13 @@
-import type { Caller } from '@assay/auth';
-import { CurrentCaller, Endpoint, type Page, PageQuery, Roles } from '@assay/platform';
+import {
+  Ctx,
+  Endpoint,
+  type Page,
+  PageQuery,
+  type RequestContext,
+  Roles,
+  Tagged,
+} from '@assay/platform';
 import { Controller, Get, Param, Query } from '@nestjs/common';
-import { ItemEndpoint } from './item-endpoint';
 import {
   GroundTruthDetail,
   GroundTruthPage,
@@ -19,33 +25,31 @@ export class ItemsController {
   @Get()
   @Roles('sme', 'curator')
   @Endpoint('Browse and search items, in the order of their arrival', GroundTruthPage)
-  list(
-    @CurrentCaller() caller: Caller,
-    @Query() query: ItemQuery,
-  ): Promise<Page<GroundTruthSummary>> {
-    return this.items.list(caller, query);
+  list(@Ctx() ctx: RequestContext, @Query() query: ItemQuery): Promise<Page<GroundTruthSummary>> {
+    return this.items.list(ctx, query);
   }
 
   @Get(':dataset/:item_id')
   @Roles('sme', 'curator')
-  @ItemEndpoint('Read an item', GroundTruthDetail)
+  @Tagged()
+  @Endpoint('Read an item', GroundTruthDetail)
   get(
-    @CurrentCaller() caller: Caller,
+    @Ctx() ctx: RequestContext,
     @Param('dataset') dataset: string,
     @Param('item_id') id: string,
   ): Promise<GroundTruthDetail> {
-    return this.items.get(caller, { dataset, id });
+    return this.items.get(ctx, { dataset, id });
   }
 
   @Get(':dataset/:item_id/revisions')
   @Roles('sme', 'curator')
   @Endpoint('List every version of an item, newest first', RevisionPage)
   revisions(
-    @CurrentCaller() caller: Caller,
+    @Ctx() ctx: RequestContext,
     @Param('dataset') dataset: string,
     @Param('item_id') id: string,
     @Query() query: PageQuery,
   ): Promise<Page<RevisionView>> {
-    return this.items.revisions(caller, { dataset, id }, query);
+    return this.items.revisions(ctx, { dataset, id }, query);
   }
 }

@@ -2,6 +2,7 @@ import { UNIT_TYPES, type UnitType } from '@assay/events';
 import {
   defineField,
   EnumField,
+  EtagField,
   NestedField,
   NumberField,
   ObjectField,
@@ -11,14 +12,8 @@ import {
   TimestampField,
   UuidField,
 } from '@assay/platform';
-import {
-  type Action,
-  ACTIONS,
-  MAX_TEXT_LENGTH,
-  type Reference,
-  type Status,
-  STATUSES,
-} from './item';
+import { type Status, STATUSES } from '../datasets/statuses';
+import { type Action, ACTIONS, MAX_TEXT_LENGTH, type Reference } from './item';
 
 const [optional, nullable] = [true, true];
 export const LONG_TEXT = { minLength: 0, maxLength: MAX_TEXT_LENGTH };
@@ -42,7 +37,7 @@ export class ItemIdentity {
   @TextField() dataset!: string;
   @TextField() bucket!: string;
   @EnumField(STATUSES) status!: Status;
-  @TextField({ description: 'Send it as `If-Match`.' }) etag!: string;
+  @EtagField() etag!: string;
 }
 
 export class GroundTruthSummary extends ItemIdentity {

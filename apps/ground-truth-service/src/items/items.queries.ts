@@ -1,109 +1,91 @@
-import { notFound } from '@assay/problem-details';
+import { andIfGiven, execute, MIB, queryRows, sql } from '@assay/platform';
 import type { EntityManager } from 'typeorm';
-import { type Action, type Content, type Head, type Item, STATUSES } from './item';
+import { STATUSES } from '../datasets/statuses';
+import type { Action, Content } from './item';
+import type { ShownItem } from './item-view';
+import type { Item } from './item.entity';
 import type { ItemQuery, RevisionView } from './items.dto';
 
-/** The columns of a `Head` and of an `Item`, from items as `i` and datasets as `d`. */
-export const HEAD = `d.key AS "datasetKey", d.name AS dataset, i.id, i.bucket, i.seq, i.version, i.status,
+/** The columns of a `Head`, from items as `i` and datasets as `d`. */
+export const HEAD = sql`i.id, i.bucket, i.seq, i.version, i.status,
   i.assigned_to AS "assignedTo", i.assigned_at AS "assignedAt", i.updated_at AS "updatedAt",
-  d.lease_seconds AS "leaseSeconds", d.required_course_id AS "requiredCourseId"`;
-export const ITEM = `${HEAD}, i.question, i.answer, i.history, i.refs, i.tags, i.metadata, i.updated_by AS "updatedBy"`;
+  json_build_object('name', d.name, 'leaseSeconds', d.lease_seconds) AS dataset`;
 
-export interface Address {
-  dataset: string;
-  bucket?: string;
-  id: string;
+/** How new items came about. */
+export interface Arrival {
+  action: Action;
+  by: string | null;
+  at: Date;
 }
 
-export async function getItem(
-  db: EntityManager,
-  tenantId: string,
-  { dataset, bucket, id }: Address,
-): Promise<Item> {
-  const [item] = await db.query<Item[]>(
-    `SELECT ${ITEM} FROM datasets d JOIN items i ON i.dataset_key = d.key
-     WHERE d.tenant_id = $1 AND d.name = $2 AND i.id = $3`,
-    [tenantId, dataset, id],
-  );
-  if (!item) throw notFound(`There is no item "${id}" in the dataset "${dataset}"`);
-  if (bucket !== undefined && bucket !== item.bucket)
-    throw notFound(`The item "${id}" is in the bucket "${item.bucket}", not "${bucket}"`);
-  return item;
-}
-
-/** Adds the items whose ids are new to the dataset, in order, and returns those ids. */
 export async function insertItems(
   db: EntityManager,
   datasetKey: number,
   items: Content[],
-  made: { action: Action; by: string | null; at: Date },
+  { action, by, at }: Arrival,
 ): Promise<Set<string>> {
   // Two writers that met on the same ids in different orders would deadlock.
-  await db.query("SELECT pg_advisory_xact_lock('items'::regclass::integer, $1)", [datasetKey]);
-  const rows = await db.query<{ id: string }[]>(
-    `INSERT INTO items (dataset_key, id, bucket, status, question, answer, history, refs, tags, metadata,
-                        size, action, updated_by, updated_at)
-     SELECT $1, id, bucket, status, question, answer, history, refs, tags, metadata,
-            octet_length(concat(question, history, refs, tags, metadata)), $3, $4, $5
-     FROM jsonb_to_recordset($2) AS given (id text, bucket text, status text, question text, answer text,
-                                           history jsonb, refs jsonb, tags jsonb, metadata jsonb)
-     ON CONFLICT DO NOTHING RETURNING id`,
-    [datasetKey, JSON.stringify(items), made.action, made.by, made.at],
+  await execute(db, sql`SELECT pg_advisory_xact_lock('items'::regclass::integer, ${datasetKey})`);
+  const rows = await queryRows<{ id: string }>(
+    db,
+    sql`INSERT INTO items (dataset_key, id, bucket, status, question, answer, history, refs, tags, metadata,
+          size, action, updated_by, updated_at)
+        SELECT ${datasetKey}, id, bucket, status, question, answer, history, refs, tags, metadata,
+          octet_length(concat(question, history, refs, tags, metadata)), ${action}, ${by}, ${at}
+        FROM jsonb_to_recordset(${JSON.stringify(items)}) AS given (id text, bucket text, status text,
+          question text, answer text, history jsonb, refs jsonb, tags jsonb, metadata jsonb)
+        ON CONFLICT DO NOTHING RETURNING id`,
   );
   return new Set(rows.map(({ id }) => id));
 }
 
-const PAGE_BYTES = 8 * 1024 * 1024;
+const PAGE_BYTES = 8 * MIB;
 
 /**
  * Takes a page from each dataset and status by the index, and keeps the earliest of them all.
  * Of large items it gives those that fit a page, and one more to show that there are more.
  */
-export const findItems = (
+export function findItems(
   db: EntityManager,
   tenantId: string,
-  query: ItemQuery,
+  { dataset, status, tag, q, limit }: ItemQuery,
   afterSeq: string,
-): Promise<(Item & { fits: boolean })[]> =>
-  db.query(
-    `WITH page AS (SELECT ${ITEM}, i.size + coalesce(octet_length(i.answer), 0) AS bytes
-     FROM datasets d, unnest($3::text[]) AS wanted, LATERAL (
-       SELECT * FROM items
-       WHERE status = wanted AND dataset_key = d.key AND seq > $4
-         AND ($5::text IS NULL OR tags ? $5)
-         AND ($6::text IS NULL OR question ILIKE $6 OR answer ILIKE $6 OR id COLLATE "default" ILIKE $6)
-       ORDER BY seq LIMIT $7) i
-     WHERE d.tenant_id = $1 AND ($2::text IS NULL OR d.name = $2)
-     ORDER BY i.seq LIMIT $7)
-     SELECT * FROM (
-       SELECT *, sum(bytes) OVER in_order - bytes < ${PAGE_BYTES} AS fits,
-              sum(bytes) OVER in_order - bytes - lag(bytes, 1, 0) OVER in_order AS before_previous
-       FROM page WINDOW in_order AS (ORDER BY seq)) AS measured
-     WHERE before_previous < ${PAGE_BYTES} ORDER BY seq`,
-    [
-      tenantId,
-      query.dataset,
-      query.status ? [query.status] : STATUSES,
-      afterSeq,
-      query.tag,
-      query.q ? `%${query.q.replace(/[\\%_]/g, '\\$&')}%` : null,
-      query.limit + 1,
-    ],
+): Promise<(ShownItem & { fits: boolean })[]> {
+  const pattern = q ? `%${q.replace(/[\\%_]/g, '\\$&')}%` : null;
+  return queryRows(
+    db,
+    sql`WITH page AS (
+          SELECT ${HEAD}, i.question, i.answer, i.history, i.refs, i.tags, i.metadata, i.updated_by AS "updatedBy",
+            i.size + coalesce(octet_length(i.answer), 0) AS bytes
+          FROM datasets d, unnest(${status ? [status] : STATUSES}::text[]) AS wanted, LATERAL (
+            SELECT * FROM items
+            WHERE status = wanted AND dataset_key = d.key AND seq > ${afterSeq}
+              ${andIfGiven(tag, sql`tags ? ${tag}`)}
+              ${andIfGiven(pattern, sql`(question ILIKE ${pattern} OR answer ILIKE ${pattern} OR id COLLATE "default" ILIKE ${pattern})`)}
+            ORDER BY seq LIMIT ${limit + 1}) i
+          WHERE d.tenant_id = ${tenantId} ${andIfGiven(dataset, sql`d.name = ${dataset}`)}
+          ORDER BY i.seq LIMIT ${limit + 1})
+        SELECT * FROM (
+          SELECT *, sum(bytes) OVER in_order - bytes < ${PAGE_BYTES} AS fits,
+            sum(bytes) OVER in_order - bytes - lag(bytes, 1, 0) OVER in_order AS before_previous
+          FROM page WINDOW in_order AS (ORDER BY seq)) AS measured
+        WHERE before_previous < ${PAGE_BYTES} ORDER BY seq`,
   );
+}
 
-const VERSION =
-  'dataset_key, id, version, action, updated_by, updated_at, status, answer, assigned_to';
+const VERSION = sql`dataset_key, id, version, action, updated_by, updated_at, status, answer, assigned_to`;
 
 export const findRevisions = (
   db: EntityManager,
-  item: Head,
+  { datasetKey, id }: Item,
   beforeVersion: string | undefined,
   limit: number,
 ): Promise<(Omit<RevisionView, 'at'> & { at: Date })[]> =>
-  db.query(
-    `SELECT version, action, updated_by AS actor, updated_at AS at, status, answer, assigned_to AS "assignedTo"
-     FROM (SELECT ${VERSION} FROM items UNION ALL SELECT ${VERSION} FROM revisions) AS versions
-     WHERE dataset_key = $1 AND id = $2 AND ($3::bigint IS NULL OR version < $3)
-     ORDER BY version DESC LIMIT $4`,
-    [item.datasetKey, item.id, beforeVersion, limit],
+  queryRows(
+    db,
+    sql`SELECT version, action, updated_by AS actor, updated_at AS at, status, answer, assigned_to AS "assignedTo"
+        FROM (SELECT ${VERSION} FROM items UNION ALL SELECT ${VERSION} FROM revisions) AS versions
+        WHERE dataset_key = ${datasetKey} AND id = ${id}
+          ${andIfGiven(beforeVersion, sql`version < ${beforeVersion}::bigint`)}
+        ORDER BY version DESC LIMIT ${limit}`,
   );

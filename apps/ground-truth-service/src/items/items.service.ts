@@ -1,49 +1,115 @@
-import { type Caller, hasRole } from '@assay/auth';
-import { isSerial, type Page, type PageQuery, readCursor, toPage } from '@assay/platform';
+import { hasRole } from '@assay/auth';
+import {
+  Database,
+  isSerial,
+  type Page,
+  type PageQuery,
+  readCursor,
+  type RequestContext,
+  toPage,
+  type Write,
+} from '@assay/platform';
+import { notFound } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
-import { DataSource } from 'typeorm';
-import { findOrigin } from '../capture/origins.queries';
-import { getDataset } from '../datasets/datasets.queries';
-import { findUnsavedAnswer } from '../refusals/unsaved-answers.queries';
-import { viewOf } from './item-view';
+import type { EntityManager } from 'typeorm';
+import { DatasetsService } from '../datasets/datasets.service';
+import type { Content } from './item';
+import { originViewOf, viewOf } from './item-view';
+import { Item, keyOf, Origin, UnsavedAnswer } from './item.entity';
 import type { GroundTruthDetail, GroundTruthSummary, ItemQuery, RevisionView } from './items.dto';
-import { type Address, findItems, findRevisions, getItem } from './items.queries';
+import { type Arrival, findItems, findRevisions, insertItems } from './items.queries';
+
+export interface Address {
+  dataset: string;
+  bucket?: string;
+  id: string;
+}
+
+export type ItemChange = Pick<Item, 'action'> &
+  Partial<Pick<Item, 'status' | 'answer' | 'assignedTo' | 'assignedAt' | 'skippedBy'>>;
 
 @Injectable()
 export class ItemsService {
-  constructor(private readonly db: DataSource) {}
+  constructor(
+    private readonly database: Database,
+    private readonly datasets: DatasetsService,
+  ) {}
 
-  async list({ tenantId }: Caller, query: ItemQuery): Promise<Page<GroundTruthSummary>> {
+  async list(ctx: RequestContext, query: ItemQuery): Promise<Page<GroundTruthSummary>> {
     const [after = '0'] = readCursor(query, isSerial) ?? [];
-    if (query.dataset) await getDataset(this.db.manager, tenantId, query.dataset);
-    const items = await findItems(this.db.manager, tenantId, query, after);
+    // No index finds a text or a tag, so looking for a rare one reads every item.
+    const items = await this.database[query.q || query.tag ? 'heavy' : 'run'](ctx, async (db) => {
+      if (query.dataset) await this.datasets.named(db, ctx.tenantId, query.dataset);
+      return findItems(db, ctx.tenantId, query, after);
+    });
     const limit = items.at(-1)?.fits === false ? items.length - 1 : query.limit;
     const { data, pagination } = toPage(items, { limit }, ({ seq }) => [seq], viewOf);
     return { data, pagination: { ...pagination, limit: query.limit } };
   }
 
-  async get(caller: Caller, address: Address): Promise<GroundTruthDetail> {
-    const { manager } = this.db;
-    const item = await getItem(manager, caller.tenantId, address);
-    return {
-      ...viewOf(item),
-      unsavedAnswer: await findUnsavedAnswer(manager, item, caller.subject),
-      origin: hasRole(caller, 'curator') ? await findOrigin(manager, item) : undefined,
-    };
+  get(ctx: RequestContext, address: Address): Promise<GroundTruthDetail> {
+    return this.database.run(ctx, async (db) => {
+      const item = await this.at(db, ctx.tenantId, address);
+      const unsaved = await db.findOneBy(UnsavedAnswer, { ...keyOf(item), userId: ctx.subject });
+      const origin = hasRole(ctx, 'curator') ? await db.findOneBy(Origin, keyOf(item)) : null;
+      return {
+        ...viewOf(item),
+        unsavedAnswer: unsaved?.answer ?? null,
+        origin: origin ? originViewOf(origin) : undefined,
+      };
+    });
   }
 
   async revisions(
-    { tenantId }: Caller,
+    ctx: RequestContext,
     address: Address,
     query: PageQuery,
   ): Promise<Page<RevisionView>> {
     const [before] = readCursor(query, isSerial) ?? [];
-    const item = await getItem(this.db.manager, tenantId, address);
+    const revisions = await this.database.run(ctx, async (db) =>
+      findRevisions(db, await this.at(db, ctx.tenantId, address), before, query.limit + 1),
+    );
     return toPage(
-      await findRevisions(this.db.manager, item, before, query.limit + 1),
+      revisions,
       query,
       ({ version }) => [String(version)],
       (revision) => ({ ...revision, at: revision.at.toISOString() }),
     );
+  }
+
+  async at(
+    db: EntityManager,
+    tenantId: string,
+    { dataset, bucket, id }: Address,
+    { lock = false } = {},
+  ): Promise<Item> {
+    const query = db
+      .createQueryBuilder(Item, 'item')
+      .innerJoinAndSelect('item.dataset', 'dataset')
+      .where({ id, dataset: { tenantId, name: dataset } });
+    // The item alone: its dataset's row may be held by a snapshot.
+    if (lock) query.setLock('for_no_key_update', undefined, ['item']);
+    const item = await query.getOne();
+    if (!item) throw notFound(`There is no item "${id}" in the dataset "${dataset}"`);
+    if (bucket !== undefined && bucket !== item.bucket)
+      throw notFound(`The item "${id}" is in the bucket "${item.bucket}", not "${bucket}"`);
+    return item;
+  }
+
+  /** Gives the next version of an item that the write has locked. */
+  async change({ db, actor, now }: Write, item: Item, change: ItemChange): Promise<Item> {
+    const columns = { ...change, updatedBy: actor, updatedAt: now };
+    await db.update(Item, keyOf(item), columns);
+    return { ...item, ...columns, version: item.version + 1 };
+  }
+
+  /** Adds the items whose ids are new to the dataset, in order, and returns those ids. */
+  add(
+    db: EntityManager,
+    datasetKey: number,
+    items: Content[],
+    arrival: Arrival,
+  ): Promise<Set<string>> {
+    return insertItems(db, datasetKey, items, arrival);
   }
 }

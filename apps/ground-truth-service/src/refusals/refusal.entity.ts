@@ -14,10 +14,10 @@ export type RefusalCode = keyof typeof REFUSALS;
 @Entity('refusals')
 export class Refusal {
   @PrimaryGeneratedColumn('identity', { type: 'bigint' }) key!: string;
-  @Column('integer', { name: 'dataset_key' }) datasetKey!: number;
-  @Column('text', { name: 'item_id' }) itemId!: string;
-  @Column('text', { name: 'user_id' }) userId!: string;
+  @Column('integer') datasetKey!: number;
+  @Column('text') itemId!: string;
+  @Column('text') userId!: string;
   @Column('text') code!: RefusalCode;
-  @Column('text', { name: 'request_id' }) requestId!: string;
+  @Column('text') requestId!: string;
   @Column('timestamptz') at!: Date;
 }

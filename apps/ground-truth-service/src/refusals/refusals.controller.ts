@@ -1,5 +1,4 @@
-import type { Caller } from '@assay/auth';
-import { CurrentCaller, Endpoint, type Page, PageQuery, Roles } from '@assay/platform';
+import { Ctx, Endpoint, type Page, PageQuery, type RequestContext, Roles } from '@assay/platform';
 import { Controller, Get, Param, Query } from '@nestjs/common';
 import { RefusalPage, type RefusalView } from './refusals.dto';
 import { RefusalsService } from './refusals.service';
@@ -12,10 +11,10 @@ export class RefusalsController {
   @Roles('curator')
   @Endpoint('List the writes refused for ownership or version, newest first', RefusalPage)
   list(
-    @CurrentCaller() caller: Caller,
+    @Ctx() ctx: RequestContext,
     @Param('dataset') dataset: string,
     @Query() query: PageQuery,
   ): Promise<Page<RefusalView>> {
-    return this.refusals.list(caller, dataset, query);
+    return this.refusals.list(ctx, dataset, query);
   }
 }

@@ -1,20 +1,20 @@
-import type { Caller } from '@assay/auth';
 import {
-  Clock,
+  Database,
   isSerial,
   Logger,
   type Page,
   type PageQuery,
   readCursor,
+  type RequestContext,
   toPage,
-  type Trace,
+  type Write,
 } from '@assay/platform';
 import { Problem } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
-import { DataSource, LessThan } from 'typeorm';
-import { getDataset } from '../datasets/datasets.queries';
-import { etagOf } from '../items/etag';
-import type { Head } from '../items/item';
+import { LessThan } from 'typeorm';
+import { DatasetsService } from '../datasets/datasets.service';
+import { itemEtag } from '../items/item-view';
+import type { Item } from '../items/item.entity';
 import { Refusal, type RefusalCode, REFUSALS } from './refusal.entity';
 import type { RefusalView } from './refusals.dto';
 
@@ -23,40 +23,42 @@ const UNASSIGNED = 'Item is not assigned to anyone: it has been reviewed, or the
 @Injectable()
 export class RefusalsService {
   constructor(
-    private readonly db: DataSource,
-    private readonly clock: Clock,
+    private readonly database: Database,
+    private readonly datasets: DatasetsService,
     private readonly logger: Logger,
   ) {}
 
-  /** Audits a refusal, and returns the error to answer with. */
+  /** Returns the error to answer with once the write has ended. Throwing it sooner undoes the record. */
   async record(
+    ctx: RequestContext,
+    { db, now }: Write,
+    item: Item,
     code: RefusalCode,
-    item: Head,
-    caller: Caller,
-    { requestId }: Trace,
   ): Promise<Problem> {
-    const entry = { code, requestId, itemId: item.id, userId: caller.subject };
-    this.logger.warn({ ...entry, dataset: item.dataset, tenant: caller.tenantId }, 'write refused');
-    await this.db.manager.insert(Refusal, {
-      ...entry,
-      datasetKey: item.datasetKey,
-      at: this.clock.now(),
-    });
+    const entry = { code, requestId: ctx.trace.requestId, itemId: item.id, userId: ctx.subject };
+    if (!ctx.dryRun)
+      this.logger.warn(
+        { ...entry, dataset: item.dataset.name, tenant: ctx.tenantId },
+        'write refused',
+      );
+    await db.insert(Refusal, { ...entry, datasetKey: item.datasetKey, at: now });
 
     const { status, message } = REFUSALS[code];
     const isUnassigned = code === 'ASSIGNMENT_OWNERSHIP' && item.assignedTo === null;
     return new Problem(status, code.toLowerCase(), isUnassigned ? UNASSIGNED : message, {
-      headers: status === 412 ? { etag: etagOf(item) } : {},
+      headers: status === 412 ? { etag: itemEtag(item) } : {},
     });
   }
 
-  async list({ tenantId }: Caller, dataset: string, query: PageQuery): Promise<Page<RefusalView>> {
+  async list(ctx: RequestContext, dataset: string, query: PageQuery): Promise<Page<RefusalView>> {
     const [before] = readCursor(query, isSerial) ?? [];
-    const { key: datasetKey } = await getDataset(this.db.manager, tenantId, dataset);
-    const refusals = await this.db.manager.find(Refusal, {
-      where: { datasetKey, ...(before && { key: LessThan(before) }) },
-      order: { key: 'DESC' },
-      take: query.limit + 1,
+    const refusals = await this.database.run(ctx, async (db) => {
+      const { key: datasetKey } = await this.datasets.named(db, ctx.tenantId, dataset);
+      return db.find(Refusal, {
+        where: { datasetKey, ...(before && { key: LessThan(before) }) },
+        order: { key: 'DESC' },
+        take: query.limit + 1,
+      });
     });
     return toPage(
       refusals,

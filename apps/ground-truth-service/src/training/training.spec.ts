@@ -22,7 +22,8 @@ beforeAll(async () => {
 });
 afterAll(() => server.close().closeAllConnections());
 
-const { service, seed, configure, claim, claimOne, review, read } = useGroundTruth();
+const { service, seed, configure, claim, claimOne, review, read, openTransactions } =
+  useGroundTruth();
 const claimOn = (replica) =>
   replica.as('sme', { subject: 'alice' }).post('/v1/assignments/self-serve', { limit: 1 });
 const lapsed = { inGoodStanding: false, reason: 'overdue' };
@@ -63,6 +64,18 @@ describe('a required course', () => {
     expect(await read('alice', item)).toMatchObject({ status: 'draft', unsavedAnswer: 'Typed' });
     const { body: saved } = await review('alice', item, { approve: false }).expect(200);
     await review('alice', saved, { status: 'skipped' }).expect(200);
+  });
+
+  it('is asked after with nothing held, and the item is checked again afterwards', async () => {
+    const item = await claimOne('alice');
+    standing = 'silent';
+    const asked = once(server, 'request');
+    const approving = review('alice', item, { approve: true }).then(({ status }) => status);
+    const [, response] = await asked;
+    expect(await openTransactions()).toEqual([]);
+    await review('alice', item, { approve: false, answer: 'Meanwhile' }).expect(200);
+    response.end(JSON.stringify({ inGoodStanding: true }));
+    expect(await approving).toBe(412);
   });
 
   it('does not keep a reviewer from other datasets', async () => {

@@ -1,5 +1,5 @@
-import { type Caller, ClientCredentials, signToken } from '@assay/auth';
-import { Clock, type Trace, traceHeaders } from '@assay/platform';
+import { ClientCredentials, signToken } from '@assay/auth';
+import { Clock, type RequestContext, traceHeaders } from '@assay/platform';
 import { messageOf, Problem, unavailable } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
 import { GroundTruthSettings } from '../settings';
@@ -7,6 +7,16 @@ import { GroundTruthSettings } from '../settings';
 interface Standing {
   inGoodStanding: boolean;
   reason?: string;
+}
+
+/** What keeps the caller from work that requires the course, if anything does. */
+export type ObstacleTo = (courseId: string | null) => Problem | undefined;
+
+/** Never reaches the caller. It is a `Problem` so that the metrics do not count it as a failure. */
+class NotAskedYet extends Problem {
+  constructor(readonly courseId: string) {
+    super(503, 'service_unavailable', 'The compliance service has yet to be asked');
+  }
 }
 
 /** Asks compliance whether a reviewer's training is current. Nothing is cached, and no answer is a no. */
@@ -33,24 +43,33 @@ export class Training {
       });
   }
 
-  /** What keeps the caller from work that requires the course, if anything does. */
-  async obstacle(
-    caller: Caller,
-    courseId: string | null,
-    trace: Trace,
-  ): Promise<Problem | undefined> {
-    if (courseId === null) return undefined;
+  /**
+   * Runs a write that finds out on its way which courses matter. At each new one it is rolled back,
+   * and run again with the answer, so no lock or connection is held while compliance is asked.
+   */
+  async check<T>(ctx: RequestContext, write: (obstacleTo: ObstacleTo) => Promise<T>): Promise<T> {
+    const answers = new Map<string | null, Problem | undefined>();
+    const obstacleTo: ObstacleTo = (courseId) => {
+      if (courseId !== null && !answers.has(courseId)) throw new NotAskedYet(courseId);
+      return answers.get(courseId);
+    };
+    for (;;) {
+      try {
+        return await write(obstacleTo);
+      } catch (error) {
+        if (!(error instanceof NotAskedYet)) throw error;
+        answers.set(error.courseId, await this.obstacle(ctx, error.courseId));
+      }
+    }
+  }
+
+  private async obstacle(ctx: RequestContext, courseId: string): Promise<Problem | undefined> {
     const { COMPLIANCE_URL } = this.settings;
     const needs = `This dataset requires the course "${courseId}"`;
     if (!COMPLIANCE_URL)
       return unavailable(`${needs}, which cannot be checked without COMPLIANCE_URL`);
     try {
-      const { inGoodStanding, reason = '' } = await this.standing(
-        COMPLIANCE_URL,
-        caller,
-        courseId,
-        trace,
-      );
+      const { inGoodStanding, reason = '' } = await this.standing(COMPLIANCE_URL, ctx, courseId);
       return inGoodStanding
         ? undefined
         : new Problem(403, 'training_required', `${needs}. ${reason}`.trimEnd());
@@ -64,9 +83,8 @@ export class Training {
 
   private async standing(
     serviceUrl: string,
-    { tenantId, subject }: Caller,
+    { tenantId, subject, trace }: RequestContext,
     courseId: string,
-    trace: Trace,
   ): Promise<Standing> {
     // One deadline for the token, the request and its body together.
     const signal = AbortSignal.timeout(this.settings.COMPLIANCE_TIMEOUT_MS);

@@ -1,5 +1,12 @@
-import type { Caller } from '@assay/auth';
-import { CurrentCaller, Endpoint, type Page, PageQuery, Roles } from '@assay/platform';
+import {
+  Ctx,
+  Endpoint,
+  ManagementWrite,
+  type Page,
+  PageQuery,
+  type RequestContext,
+  Roles,
+} from '@assay/platform';
 import { Body, Controller, Get, Param, Post, Query } from '@nestjs/common';
 import { NewSnapshot, SnapshotPage, SnapshotView } from './snapshots.dto';
 import { SnapshotsService } from './snapshots.service';
@@ -10,23 +17,24 @@ export class SnapshotsController {
 
   @Post()
   @Roles('curator')
+  @ManagementWrite()
   @Endpoint('Freeze the approved items under a name', SnapshotView, 201)
   create(
-    @CurrentCaller() caller: Caller,
+    @Ctx() ctx: RequestContext,
     @Param('dataset') dataset: string,
     @Body() { name }: NewSnapshot,
   ): Promise<SnapshotView> {
-    return this.snapshots.create(caller, dataset, name);
+    return this.snapshots.create(ctx, dataset, name);
   }
 
   @Get()
   @Roles('curator')
   @Endpoint("List a dataset's snapshots, newest first", SnapshotPage)
   list(
-    @CurrentCaller() caller: Caller,
+    @Ctx() ctx: RequestContext,
     @Param('dataset') dataset: string,
     @Query() query: PageQuery,
   ): Promise<Page<SnapshotView>> {
-    return this.snapshots.list(caller, dataset, query);
+    return this.snapshots.list(ctx, dataset, query);
   }
 }

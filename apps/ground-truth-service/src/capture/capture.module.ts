@@ -1,0 +1,14 @@
+import { BusModule } from '@assay/events';
+import { Module } from '@nestjs/common';
+import { DatasetsModule } from '../datasets/datasets.module';
+import { ExportsModule } from '../exports/exports.module';
+import { ItemsModule } from '../items/items.module';
+import { CaptureConsumer } from './capture.consumer';
+import { Verdicts } from './verdicts';
+
+@Module({
+  imports: [BusModule, DatasetsModule, ExportsModule, ItemsModule],
+  providers: [CaptureConsumer, Verdicts],
+  exports: [Verdicts],
+})
+export class CaptureModule {}

@@ -1,0 +1,14 @@
+import { Column, Entity, PrimaryColumn } from 'typeorm';
+
+/** A recent message, already masked, among which an answer finds its question. */
+@Entity('turns')
+export class StoredTurn {
+  @PrimaryColumn('uuid') unit!: string;
+  @PrimaryColumn('uuid') session!: string;
+  @PrimaryColumn('timestamptz') saidAt!: Date;
+  @PrimaryColumn('bigint') seq!: string;
+  @Column('uuid') eventId!: string;
+  @Column('text') role!: string;
+  @Column('text') content!: string;
+  @Column('timestamptz') storedAt!: Date;
+}

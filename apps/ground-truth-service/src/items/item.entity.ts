@@ -1,0 +1,67 @@
+// An item, and the rows that are deleted with it.
+import type { ExperimentReference, UnitType } from '@assay/events';
+import { Column, Entity, JoinColumn, ManyToOne, PrimaryColumn } from 'typeorm';
+import { Dataset } from '../datasets/dataset.entity';
+import type { Status } from '../datasets/statuses';
+import type { Action, Content, Reference, Turn } from './item';
+
+abstract class ItemKey {
+  @PrimaryColumn('integer') datasetKey!: number;
+  @PrimaryColumn('text') id!: string;
+}
+
+/** What a revision keeps of an item. */
+abstract class ItemState extends ItemKey {
+  @Column('text') action!: Action;
+  @Column('text') status!: Status;
+  @Column('text', { nullable: true }) answer!: string | null;
+  @Column('text', { nullable: true }) assignedTo!: string | null;
+  @Column('text', { nullable: true }) updatedBy!: string | null;
+  @Column('timestamptz') updatedAt!: Date;
+}
+
+@Entity('items')
+export class Item extends ItemState implements Content {
+  @ManyToOne(() => Dataset) @JoinColumn({ name: 'dataset_key' }) dataset!: Dataset;
+  /** Its place in the order of arrival, unique across datasets. */
+  @Column('bigint') seq!: string;
+  /** A trigger raises it at each update, and keeps the version before as a revision. */
+  @Column('integer') version!: number;
+  @Column('text') bucket!: string;
+  @Column('text') question!: string;
+  @Column('jsonb') history!: Turn[];
+  @Column('jsonb') refs!: Reference[];
+  @Column('jsonb') tags!: string[];
+  @Column('jsonb') metadata!: Record<string, unknown>;
+  @Column('integer') size!: number;
+  @Column('timestamptz', { nullable: true }) assignedAt!: Date | null;
+  @Column('text', { array: true }) skippedBy!: string[];
+}
+
+/** A superseded version. These are an item's audit rows. */
+@Entity('revisions')
+export class Revision extends ItemState {
+  @PrimaryColumn('integer') version!: number;
+}
+
+/** What a reviewer typed into a write that was refused, kept so that they need not type it again. */
+@Entity('unsaved_answers')
+export class UnsavedAnswer extends ItemKey {
+  @PrimaryColumn('text') userId!: string;
+  @Column('text') answer!: string;
+}
+
+/** Where a captured item came from, and the answer that it came with. */
+@Entity('origins')
+export class Origin extends ItemKey {
+  @Column('text') tenantId!: string;
+  @Column('text') unitType!: UnitType;
+  @Column('text') unitId!: string;
+  @Column('uuid') eventId!: string;
+  @Column('text') answeredAt!: string;
+  @Column('jsonb') experiments!: ExperimentReference[];
+  @Column('text') answer!: string;
+  @Column('boolean') judged!: boolean;
+}
+
+export const keyOf = ({ datasetKey, id }: ItemKey): ItemKey => ({ datasetKey, id });
