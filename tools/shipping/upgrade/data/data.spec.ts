@@ -1,0 +1,188 @@
+import { join } from 'node:path';
+import { root, useOutsideFolder } from '../../shipping.fixtures';
+import { differences, exceptionsFor } from '../differences.fixtures';
+import { BUILD_TIMEOUT_MS, builtRelease, RELEASES } from '../releases.fixtures';
+import { Installation } from './installation.fixtures';
+import { expectWorkDoneOnce, withWorkWaiting } from './interruption.fixtures';
+import { shapesOf } from './messages.fixtures';
+import { operationsOf, unused } from './operations.fixtures';
+import { SERVICES } from './services.fixtures';
+import { send, tenantOf } from './tenant.fixtures';
+
+/**
+ * Answers that a release got wrong, and that today's code gives differently on purpose. Each is
+ * also in the upgrade notes. `finding` matches the line that the comparison prints:
+ *
+ *   { version: '0.1.0', finding: /GET \S+\/results answer\.body\.srm\./, why: '…' }
+ */
+const CORRECTED_RESULTS = [];
+
+/** The tables that nothing can put a row in. */
+const ALWAYS_EMPTY = {
+  'assignment.outbox': 'The service publishes nothing.',
+  'ground_truth.rate_limits': 'The service has no rate limit.',
+};
+
+jest.setTimeout(300_000);
+const outside = useOutsideFolder();
+
+describe.each(RELEASES)('the data of release $version', (release) => {
+  const installation = new Installation();
+  const corrections = exceptionsFor(release, CORRECTED_RESULTS);
+  let tree, operations, released, today;
+  let filled, recorded, waiting, isUpgraded;
+
+  beforeAll(async () => {
+    tree = await builtRelease(release);
+    operations = await operationsOf(tree);
+    await installation.open(join(outside, `clock-${release.version}`));
+  }, BUILD_TIMEOUT_MS);
+  afterAll(() => installation.close());
+
+  /** Leaves these builds running and no other, whatever an earlier step got as far as. */
+  async function serveWith(...trees) {
+    const keep = async (build, label, folder) =>
+      trees.includes(folder)
+        ? (build ?? (await installation.start(label, folder)))
+        : void (await build?.stop());
+    released = await keep(released, 'The release', tree);
+    today = await keep(today, "Today's code", root);
+  }
+
+  const offeredBy =
+    ({ name }) =>
+    (route) =>
+      operations.some(
+        ({ service, method, path }) => service === name && route === `${method} ${path}`,
+      );
+
+  async function fill(tenantId, ...builds) {
+    const tenant = tenantOf(installation, tenantId, ...builds);
+    const left = {};
+    for (const step of ['fill', 'fillLast'])
+      for (const service of SERVICES) {
+        const made = await service[step]?.(tenant, offeredBy(service));
+        left[service.name] = { ...left[service.name], ...made };
+      }
+    await installation.settle();
+    return { left, exchanges: tenant.exchanges };
+  }
+
+  async function record(tenantId) {
+    const tenant = tenantOf(installation, tenantId, released);
+    for (const service of SERVICES) {
+      for (const probe of ['/healthz', '/readyz']) await tenant[service.name].get(probe);
+      await service.read(tenant, offeredBy(service));
+    }
+    return tenant.exchanges;
+  }
+
+  async function differencesIn(build, exchanges) {
+    const found = [];
+    for (const { request, answer } of exchanges) {
+      const { service, method, path } = request;
+      const again = await send(build, installation.clock, request);
+      found.push(...differences(answer, again, `${service}: ${method} ${path} answer`));
+    }
+    return found;
+  }
+
+  async function expectBothToAgree(tenantId) {
+    await serveWith(tree, root);
+    await installation.settle();
+    const compare = async () =>
+      corrections.unexplained(await differencesIn(today, await record(tenantId)));
+    // A second look if need be, since a replica hears of a change to an experiment a moment late.
+    const found = await compare();
+    expect(found.length > 0 ? await compare() : found).toEqual([]);
+  }
+
+  // Each step stands on the one before. One whose ground is missing says so instead of timing out.
+  const requireThat = (condition) => {
+    if (!condition) throw new Error('An earlier step failed, so this one cannot run');
+  };
+
+  it('is made by every write that the release offers', async () => {
+    await serveWith(tree);
+    filled = await fill('before', released);
+    const writes = operations.filter(({ method }) => method !== 'GET');
+    expect(unused(writes, filled.exchanges)).toEqual([]);
+  });
+
+  it('is read by every GET, and has rows in every table when the release stops', async () => {
+    requireThat(filled);
+    waiting = await withWorkWaiting(installation, released, async () => {
+      recorded = await record('before');
+      await serveWith();
+    });
+    const reads = operations.filter(({ method }) => method === 'GET');
+    expect(unused(reads, recorded)).toEqual([]);
+    expect(await installation.emptyTables()).toEqual(Object.keys(ALWAYS_EMPTY).sort());
+  });
+
+  describe("under today's code", () => {
+    it('gives the same answers', async () => {
+      requireThat(waiting);
+      await serveWith(root);
+      isUpgraded = true;
+      await installation.settle();
+      expect(corrections.unexplained(await differencesIn(today, recorded))).toEqual([]);
+    });
+
+    it('has its waiting messages delivered once, and its waiting work done', async () => {
+      requireThat(isUpgraded);
+      await expectWorkDoneOnce(installation, today, waiting);
+    });
+  });
+
+  describe('during a rollout', () => {
+    it('is served as before by the release, on the new schema', async () => {
+      requireThat(isUpgraded);
+      await serveWith(tree, root);
+      expect(corrections.unexplained(await differencesIn(released, recorded))).toEqual([]);
+    });
+
+    it.each(SERVICES)(
+      'lets $app go on with earlier ETags, keys and dead letters',
+      async (service) => {
+        requireThat(isUpgraded);
+        await serveWith(root);
+        await service.resume(tenantOf(installation, 'before', today), filled.left[service.name]);
+      },
+    );
+
+    it('takes every kind of write from both builds in turn', async () => {
+      requireThat(isUpgraded);
+      await expectBothToAgree('before');
+      await fill('by-both', released, today);
+      await expectBothToAgree('by-both');
+    });
+
+    // Alone, or the other build's consumers and jobs might make the writes that this one cannot.
+    it("takes every kind of write from the release alone, and today's code reads it", async () => {
+      requireThat(isUpgraded);
+      await serveWith(tree);
+      await fill('by-release', released);
+      await expectBothToAgree('by-release');
+    });
+
+    it("takes every kind of write from today's code alone, and the release reads it", async () => {
+      requireThat(isUpgraded);
+      await serveWith(root);
+      await fill('by-today', today);
+      await expectBothToAgree('by-today');
+    });
+  });
+
+  it("is announced by today's code with every topic, type, header and field as before", async () => {
+    const [before, now] = await Promise.all(
+      ['by-release', 'by-today'].map(async (id) => shapesOf(await installation.published(id))),
+    );
+    requireThat(before.size > 0 && now.size > 0);
+    expect([...before].filter((shape) => !now.has(shape))).toEqual([]);
+  });
+
+  it('still differs in each result that is listed as corrected', () => {
+    expect(corrections.unused()).toEqual([]);
+  });
+});
