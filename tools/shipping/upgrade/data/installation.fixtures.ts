@@ -9,6 +9,12 @@ import { SERVICES } from './services.fixtures';
 
 const DAY_MS = 86_400_000;
 const PRELOAD = pathToFileURL(join(__dirname, 'clock.fixtures.mjs')).href;
+/** The `pendingWork` that every service has. */
+const PLATFORM_WORK = {
+  outbox: 'true',
+  deferred_messages: 'true',
+  backfills: 'finished_at IS NULL',
+};
 
 /** The time of every service, which stands still until the test moves it. */
 class SharedClock {
@@ -106,7 +112,7 @@ export class Installation {
     eventually(async () => {
       const tables = await this.tables();
       const checks = SERVICES.flatMap(({ schema, pendingWork }) =>
-        Object.entries({ outbox: 'true', ...pendingWork })
+        Object.entries({ ...PLATFORM_WORK, ...pendingWork })
           .map(([table, condition]) => [`${schema}.${table}`, condition])
           .filter(([table]) => tables.includes(table))
           .map(([table, condition]) => `SELECT '${table}' FROM ${table} WHERE ${condition}`),

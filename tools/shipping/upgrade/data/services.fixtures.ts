@@ -11,8 +11,8 @@ import { ingestion } from './ingestion.fixtures';
  * - `fillLast(tenant)` is for what expires, and runs when the clock has made its last jump.
  * - `read(tenant, offers)` makes the requests whose answers are compared.
  * - `resume(tenant, left)` carries on, after the upgrade, with what those two returned.
- * - `pendingWork` gives, by table, the rows that a background job has yet to deal with. A backfill
- *   belongs here, so that answers are compared after it. A table that does not exist is ignored.
+ * - `pendingWork` gives, by table, the rows that a background job has yet to deal with. A table
+ *   that a build does not have is ignored.
  * - `readers` gives the topic of each consumer.
  *
  * They are filled in this order. Compliance is first because it moves the clock by weeks, which
