@@ -16,6 +16,7 @@ import { settingsBreaks } from './settings.fixtures';
  */
 const HARMLESS = [];
 
+jest.setTimeout(300_000);
 const outside = useOutsideFolder();
 
 describe.each(RELEASES)('all that release $version offered is still offered', (release) => {

@@ -138,9 +138,9 @@ async function fill(tenant) {
   return { deadLetter };
 }
 
-/** A unit's requests are counted in the database only from its fifth in a minute. */
+/** A replica shares its count of a unit's requests from the fifth in a minute, and there may be two. */
 async function fillLast({ assignment: api, expectCounted }) {
-  for (let times = 0; times < 6; times++) await api.ask('/assignments', requestFor('u1'));
+  for (let times = 0; times < 12; times++) await api.ask('/assignments', requestFor('u1'));
   await expectCounted('assignment');
 }
 

@@ -90,9 +90,11 @@ describe.each(RELEASES)('the data of release $version', (release) => {
   async function expectBothToAgree(tenantId) {
     await serveWith(tree, root);
     await installation.settle();
-    const compare = async () =>
-      corrections.unexplained(await differencesIn(today, await record(tenantId)));
-    // A second look if need be, since a replica hears of a change to an experiment a moment late.
+    // Apart from `corrections`, so that a passing difference cannot keep a stale entry alive.
+    const { unexplained } = exceptionsFor(release, CORRECTED_RESULTS);
+    const compare = async () => unexplained(await differencesIn(today, await record(tenantId)));
+    // A second look if need be, since a replica hears of a change to an experiment a moment late,
+    // and a repeated request assigns a unit to an experiment that has been resumed.
     const found = await compare();
     expect(found.length > 0 ? await compare() : found).toEqual([]);
   }
