@@ -7,6 +7,12 @@ const show = (value) => {
   return text.length > 200 ? `${text.slice(0, 200)}…` : text;
 };
 
+/** Even one build gives a statistic different last digits from one request to the next. */
+const differsByRounding = (a, b) =>
+  [a, b].every(Number.isFinite) &&
+  ![a, b].every(Number.isInteger) &&
+  Math.abs(a - b) <= 1e-12 * Math.max(1, Math.abs(a));
+
 /** Where `today` departs from `released`, a line for each place. An object may gain fields. */
 export function differences(released, today, path) {
   if (isObject(released) && isObject(today))
@@ -17,7 +23,9 @@ export function differences(released, today, path) {
     return released.length === today.length
       ? released.flatMap((item, index) => differences(item, today[index], `${path}[${index}]`))
       : [`${path}: had ${released.length} items, has ${today.length}`];
-  return released === today ? [] : [`${path}: was ${show(released)}, is ${show(today)}`];
+  return released === today || differsByRounding(released, today)
+    ? []
+    : [`${path}: was ${show(released)}, is ${show(today)}`];
 }
 
 /** Lets through the findings that an entry `{ version, finding: RegExp, why }` names. */

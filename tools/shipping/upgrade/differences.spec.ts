@@ -4,7 +4,13 @@ it('lets an answer gain fields at any depth', () => {
   expect(differences({ a: [{ b: 1 }] }, { a: [{ b: 1, c: 2 }], d: 3 }, 'body')).toEqual([]);
 });
 
+it('overlooks the last digits of a fraction', () => {
+  expect(differences(0.4046758093267551, 0.4046758093267553, 'body')).toEqual([]);
+});
+
 it.each([
+  [0.5, 0.5000000001, 'body: was 0.5, is 0.5000000001'],
+  [1e15, 1e15 + 1, 'body: was 1000000000000000, is 1000000000000001'],
   [{ a: 1 }, { a: '1' }, 'body.a: was 1, is "1"'],
   [{ a: null }, {}, 'body.a: was null, is missing'],
   [{ a: {} }, { a: [] }, 'body.a: was {}, is []'],
