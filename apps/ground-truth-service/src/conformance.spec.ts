@@ -16,6 +16,10 @@ describeConformance({
   definition: groundTruthService,
   create: { method: 'put', path: '/v1/datasets/support', body: { instructions: 'Be exact.' } },
   list: '/v1/datasets',
+  servingWrites: [
+    'POST /v1/assignments/self-serve',
+    'PUT /v1/assignments/{dataset}/{bucket}/{item_id}',
+  ],
   auditTables: ['revisions'],
   writes: {
     'PUT /v1/datasets/{dataset}': seeded({ path: dataset, body: { leaseSeconds: 60 } }),

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type DataSource, type EntityManager, MigrationExecutor, type QueryRunner } from 'typeorm';
 import type { Logger } from '../logger';
 import type { PoolOptions } from './data-source';
-import { isLockTimeout } from './outage';
+import { isDeadlock, isLockTimeout } from './outage';
 import { queryRow, queryRows, sql } from './sql';
 
 /**
@@ -74,7 +74,7 @@ export async function migrate(
       const applied = await applyUnlessBusy(dataSource, schema);
       if (applied) return applied;
     } catch (error) {
-      if (!isLockTimeout(error)) throw error;
+      if (!isLockTimeout(error) && !isDeadlock(error)) throw error;
       logger.warn({}, 'a migration is waiting for a table that a long transaction holds');
     }
     await sleep(RETRY_MS);

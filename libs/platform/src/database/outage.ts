@@ -32,6 +32,8 @@ export const isClientTimeout = (error: unknown): boolean =>
 /** The wait for a lock has passed `lock_timeout`. */
 export const isLockTimeout = (error: unknown): boolean => codeOf(error) === '55P03';
 
+export const isDeadlock = (error: unknown): boolean => codeOf(error) === '40P01';
+
 /** The name of the unique constraint that a failed write ran into, if that is why it failed. */
 export function violatedUniqueConstraint(error: unknown): string | undefined {
   const { code, constraint } = Object(error) as { code?: unknown; constraint?: string };
