@@ -103,6 +103,11 @@ export function useCompliance(env = () => ({})) {
         .set('idempotency-key', key)
         .type('text/csv')
         .send(bytes),
+    /** Holds the tenant's lock as a long write does, under the name that every release uses. */
+    lockTenant: () =>
+      service.hold('SELECT pg_advisory_xact_lock(hashtextextended($1, 0))', [
+        `compliance ${service.tenant}`,
+      ]),
     /** Moves the clock, to 09:00 UTC if given only a day, and lets the jobs catch up. */
     async travel(to) {
       service.clock.set(to.length === 10 ? `${to}T09:00:00Z` : to);

@@ -33,6 +33,3 @@ export const invalidRrule = (message: string): Problem =>
 
 export const versionNotFound = (message: string): Problem =>
   new Problem(404, 'version_not_found', message);
-
-export const versionMismatch = (message: string): Problem =>
-  new Problem(409, 'version_mismatch', message);

@@ -1,6 +1,7 @@
 // Windows, completions and notifications come by the hundred thousand, so their ULIDs are stored
 // in the 16 bytes of a `uuid`, and spelt out with a prefix only on the way out.
 import { randomBytes } from 'node:crypto';
+import { type Sql, sql } from '@assay/platform';
 import { ulidToUUID, uuidToULID } from 'ulid';
 
 type Prefix = 'win' | 'cmp' | 'ntf';
@@ -12,13 +13,14 @@ export const publicId = (prefix: Prefix, stored: string): string =>
 export const storedId = (prefix: Prefix, id: string): string | null =>
   new RegExp(`^${prefix}_[0-7][0-9A-HJKMNP-TV-Z]{25}$`).test(id) ? ulidToUUID(id.slice(4)) : null;
 
-/** The time and the random part that the ids made by one statement share. */
-export const idSeed = (now: Date): string =>
-  now.getTime().toString(16).padStart(12, '0') + randomBytes(6).toString('hex');
-
-/** SQL for an id that counts up from a seed, which also keeps an index's inserts on one page. */
-export const nextIdSql = (seed: string): string =>
-  `(${seed} || lpad(to_hex(row_number() OVER ()), 8, '0'))::uuid`;
+/**
+ * An id for each row of a statement. They share their time and their random part, and count up
+ * from there, which also keeps an index's inserts on one page.
+ */
+export function nextIdSql(now: Date): Sql {
+  const seed = now.getTime().toString(16).padStart(12, '0') + randomBytes(6).toString('hex');
+  return sql`(${seed} || lpad(to_hex(row_number() OVER ()), 8, '0'))::uuid`;
+}
 
 /** For the part of a cursor that holds an `integer` key. */
 export const isKey = (part: string): boolean => /^\d{1,10}$/.test(part) && +part < 2 ** 31;

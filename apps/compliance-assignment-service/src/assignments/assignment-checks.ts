@@ -2,10 +2,10 @@ import { invalidBody } from '@assay/platform';
 import type { FieldError } from '@assay/problem-details';
 import type { EntityManager } from 'typeorm';
 import { versionNotFound } from '../api/errors';
-import { Course } from '../courses/course.entity';
-import { emptyTargets } from '../roster/audience.queries';
-import { checkSchedule } from '../schedules/schedule-checks';
+import { Course } from '../directory/courses/course.entity';
 import type { Assignment } from './assignment.entity';
+import { emptyTargets } from './audience.queries';
+import { checkSchedule } from './schedules/schedule-checks';
 import { idOf, targetErrors } from './targets';
 
 type Draft = Omit<Assignment, 'key'>;

@@ -1,5 +1,5 @@
 import { type Caller, hasRole } from '@assay/auth';
-import { seesEveryone } from '../api/scope';
+import { seesEveryone } from '../directory/visibility';
 import { actionsFrom } from './assignment-state';
 import type { Assignment } from './assignment.entity';
 import type { AssignmentLinks, AssignmentView } from './assignments.dto';
@@ -18,10 +18,13 @@ function linksOf({ id, state }: Assignment, caller: Caller): AssignmentLinks {
   };
 }
 
+export const etagOfVersion = ({ version }: { version: number }): string => `"${version}"`;
+
 export function viewOf(assignment: Assignment, caller: Caller): AssignmentView {
   const { key, occurrences, replanAt, ...shown } = assignment;
   return {
     ...shown,
+    etag: etagOfVersion(shown),
     // Targets name other people.
     targets: seesEveryone(caller) ? shown.targets : [],
     createdAt: shown.createdAt.toISOString(),

@@ -1,8 +1,16 @@
-import type { Caller } from '@assay/auth';
-import { CurrentCaller, Endpoint, RateLimited, Roles } from '@assay/platform';
-import { Body, Controller, Get, Param, Patch, Post, Query } from '@nestjs/common';
+import {
+  Conditional,
+  Ctx,
+  Endpoint,
+  ManagementWrite,
+  RateLimited,
+  type RequestContext,
+  Roles,
+  Tagged,
+} from '@assay/platform';
+import { applyDecorators, Body, Controller, Get, Param, Patch, Post, Query } from '@nestjs/common';
 import { ACTIVATE_LIMIT, CREATE_LIMIT } from '../api/rate-limits';
-import { Command, CurrentCommand, Idempotent } from '../writes/command';
+import { Idempotent, type KeyedContext, KeyedCtx } from '../writes/idempotency';
 import { activate, archive, pause, resume, retarget, update } from './assignment-changes';
 import {
   AssignmentChange,
@@ -14,7 +22,9 @@ import {
   TargetsChange,
 } from './assignments.dto';
 import { AssignmentsService } from './assignments.service';
-import { Conditional, Tagged } from './etag';
+
+const ChangesAssignment = (): MethodDecorator =>
+  applyDecorators(Conditional(), Idempotent(), Tagged());
 
 @Controller('api/v1/assignments')
 export class AssignmentsController {
@@ -23,21 +33,19 @@ export class AssignmentsController {
   @Post()
   @Roles('compliance_admin')
   @RateLimited(CREATE_LIMIT)
+  @ManagementWrite()
   @Idempotent()
   @Tagged()
   @Endpoint('Create a draft', SavedAssignment, 201)
-  create(
-    @CurrentCommand() command: Command,
-    @Body() body: NewAssignment,
-  ): Promise<SavedAssignment> {
-    return this.assignments.create(command, body);
+  create(@KeyedCtx() ctx: KeyedContext, @Body() body: NewAssignment): Promise<SavedAssignment> {
+    return this.assignments.create(ctx, body);
   }
 
   @Get()
   @Roles('compliance_admin', 'auditor')
   @Endpoint('List assignments, newest first', AssignmentPage)
-  list(@CurrentCaller() caller: Caller, @Query() query: AssignmentQuery): Promise<AssignmentPage> {
-    return this.assignments.list(caller, query);
+  list(@Ctx() ctx: RequestContext, @Query() query: AssignmentQuery): Promise<AssignmentPage> {
+    return this.assignments.list(ctx, query);
   }
 
   @Get(':id')
@@ -47,64 +55,64 @@ export class AssignmentsController {
     'Read an assignment; a learner or manager, one behind a window they see',
     AssignmentView,
   )
-  get(@CurrentCaller() caller: Caller, @Param('id') id: string): Promise<AssignmentView> {
-    return this.assignments.get(caller, id);
+  get(@Ctx() ctx: RequestContext, @Param('id') id: string): Promise<AssignmentView> {
+    return this.assignments.get(ctx, id);
   }
 
   @Patch(':id')
   @Roles('compliance_admin')
-  @Conditional()
+  @ChangesAssignment()
   @Endpoint('Change a draft', SavedAssignment)
   update(
-    @CurrentCommand() command: Command,
+    @KeyedCtx() ctx: KeyedContext,
     @Param('id') id: string,
     @Body() body: AssignmentChange,
   ): Promise<SavedAssignment> {
-    return this.assignments.change(command, id, 'update', update(body));
+    return this.assignments.change(ctx, id, 'update', update(body));
   }
 
   @Post(':id/activate')
   @Roles('compliance_admin')
   @RateLimited(ACTIVATE_LIMIT)
-  @Conditional()
+  @ChangesAssignment()
   @Endpoint('Start making windows', SavedAssignment)
-  activate(@CurrentCommand() command: Command, @Param('id') id: string): Promise<SavedAssignment> {
-    return this.assignments.change(command, id, 'activate', activate);
+  activate(@KeyedCtx() ctx: KeyedContext, @Param('id') id: string): Promise<SavedAssignment> {
+    return this.assignments.change(ctx, id, 'activate', activate);
   }
 
   @Post(':id/pause')
   @Roles('compliance_admin')
-  @Conditional()
+  @ChangesAssignment()
   @Endpoint('Stop the clock, and with it new windows and mail', SavedAssignment)
-  pause(@CurrentCommand() command: Command, @Param('id') id: string): Promise<SavedAssignment> {
-    return this.assignments.change(command, id, 'pause', pause);
+  pause(@KeyedCtx() ctx: KeyedContext, @Param('id') id: string): Promise<SavedAssignment> {
+    return this.assignments.change(ctx, id, 'pause', pause);
   }
 
   @Post(':id/resume')
   @Roles('compliance_admin')
-  @Conditional()
+  @ChangesAssignment()
   @Endpoint('Go on, with deadlines moved by the length of the pause', SavedAssignment)
-  resume(@CurrentCommand() command: Command, @Param('id') id: string): Promise<SavedAssignment> {
-    return this.assignments.change(command, id, 'resume', resume);
+  resume(@KeyedCtx() ctx: KeyedContext, @Param('id') id: string): Promise<SavedAssignment> {
+    return this.assignments.change(ctx, id, 'resume', resume);
   }
 
   @Post(':id/archive')
   @Roles('compliance_admin')
-  @Conditional()
+  @ChangesAssignment()
   @Endpoint('End it, and withdraw its unfinished windows', SavedAssignment)
-  archive(@CurrentCommand() command: Command, @Param('id') id: string): Promise<SavedAssignment> {
-    return this.assignments.change(command, id, 'archive', archive);
+  archive(@KeyedCtx() ctx: KeyedContext, @Param('id') id: string): Promise<SavedAssignment> {
+    return this.assignments.change(ctx, id, 'archive', archive);
   }
 
   @Post(':id/targets')
   @Roles('compliance_admin')
-  @Conditional()
+  @ChangesAssignment()
   @Endpoint('Add and remove targets', SavedAssignment)
   changeTargets(
-    @CurrentCommand() command: Command,
+    @KeyedCtx() ctx: KeyedContext,
     @Param('id') id: string,
     @Body() body: TargetsChange,
   ): Promise<SavedAssignment> {
-    return this.assignments.change(command, id, 'addTargets', retarget(body));
+    return this.assignments.change(ctx, id, 'addTargets', retarget(body));
   }
 }

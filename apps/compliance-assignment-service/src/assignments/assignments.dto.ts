@@ -1,6 +1,7 @@
 import {
   BooleanField,
   EnumField,
+  EtagField,
   NestedField,
   NumberField,
   PageOf,
@@ -9,10 +10,10 @@ import {
   TimestampField,
 } from '@assay/platform';
 import { IdField, Link, type Localized, LocalizedField, ProseField } from '../api/fields';
-import { ScheduleInput } from '../schedules/preview.dto';
-import { DayField, DurationField, RruleField, TimeZoneField } from '../schedules/schedule-fields';
 import { ASSIGNMENT_STATES, type AssignmentState } from './assignment-state';
 import { Escalation, ReminderPolicy } from './policies.dto';
+import { ScheduleInput } from './schedules/preview.dto';
+import { DayField, DurationField, RruleField, TimeZoneField } from './schedules/schedule-fields';
 import { MAX_TARGETS, Target } from './targets';
 
 const optional = true;
@@ -72,6 +73,7 @@ export class AssignmentView {
   @TextField() tenantId!: string;
   @EnumField(ASSIGNMENT_STATES) state!: AssignmentState;
   @NumberField({ integer: true, description: 'In quotes, the `ETag`.' }) version!: number;
+  @EtagField() etag!: string;
   @LocalizedField() title!: Localized;
   @LocalizedField(description) description!: Localized | null;
   @IdField() courseId!: string;

@@ -1,9 +1,10 @@
-import { API, FIRE_SAFETY, NOTICES, problem, useCompliance } from '../compliance.fixtures';
-import { Writes } from '../writes/writes';
+import { createHash } from 'node:crypto';
+import { derivedUuid } from '@assay/events';
 import { eventually } from '@assay/testing';
-import { DataSource } from 'typeorm';
+import { API, FIRE_SAFETY, NOTICES, problem, useCompliance } from '../compliance.fixtures';
 
-const { service, admin, post, get, create, act, hire, windows, travel } = useCompliance();
+const { service, admin, post, get, create, act, hire, windows, travel, lockTenant } =
+  useCompliance();
 const patch = (id, body) =>
   admin().patch(`${API}/assignments/${id}`, body).set('idempotency-key', JSON.stringify(body));
 const step = (level, trigger = 'on_overdue') => ({
@@ -213,30 +214,52 @@ describe('an Idempotency-Key', () => {
     expect((await get('/assignments')).data).toHaveLength(3);
   });
 
+  it('is not needed for a dry run, which neither uses nor replays one', async () => {
+    await admin().post(`${API}/assignments?dry_run=true`, FIRE_SAFETY).expect(201);
+    await post('/assignments?dry_run=true', FIRE_SAFETY, 'key').expect(201);
+    const { body } = await post('/assignments', FIRE_SAFETY, 'key').expect(201);
+    const rehearsed = await post('/assignments?dry_run=true', FIRE_SAFETY, 'key').expect(201);
+    expect(rehearsed.body.id).not.toBe(body.id);
+    expect((await get('/assignments')).data).toMatchObject([{ id: body.id }]);
+  });
+
+  it('replays what the first release has stored, and adds the ETag', async () => {
+    await hire('ann');
+    const assignment = await act((await create()).id, 'activate');
+    const [window] = await windows();
+    for (const [path, body, { etag, ...stored }] of [
+      [`/assignments/${assignment.id}/activate`, {}, assignment],
+      [`/windows/${window.id}/exempt`, { reason: 'Ill' }, window],
+    ]) {
+      const fingerprint = createHash('sha256').update(JSON.stringify(['POST', API + path, body]));
+      await service.sql(`INSERT INTO idempotency_keys VALUES ($1, $2, $3, '2026-01-16')`, [
+        derivedUuid(service.tenant, 'tester', path),
+        fingerprint.digest('hex'),
+        stored,
+      ]);
+      await post(path, body, path)
+        .expect(200, { ...stored, etag })
+        .expect('etag', etag)
+        .expect('idempotent-replayed', 'true');
+    }
+  });
+
   it('is a 409 while in flight on any replica, and a busy tenant holds up no other', async () => {
     const replica = await service.replica();
     const send = (to, key = 'key') =>
       to.as('admin').post(`${API}/assignments`, FIRE_SAFETY).set('idempotency-key', key);
-    let waiting;
-    await service.app.get(DataSource).transaction(async (db) => {
-      await service.app.get(Writes).join(db, service.tenant);
-      const first = send(service).then(({ status }) => status);
-      await eventually(async () =>
-        expect(
-          await service.sql(`SELECT FROM pg_locks JOIN pg_database d ON d.oid = database
-          WHERE NOT granted AND datname = current_database()`),
-        ).toHaveLength(1),
-      );
-      // More than the pool has connections.
-      const others = Array.from({ length: 12 }, (_, n) =>
-        send(service, `key${n}`).then(({ status }) => status),
-      );
-      waiting = Promise.all([first, ...others]);
-      await send(service).expect(409);
-      await send(replica).expect(409);
-      await service.as('admin', { tenant: 'neighbour' }).put(`${API}/courses/fire`, {}).expect(200);
-    });
-    expect(await waiting).toEqual(Array(13).fill(201));
+    const lock = await lockTenant();
+    const first = send(service).then(({ status }) => status);
+    await eventually(async () => expect(await service.blockedQueries()).toBe(1));
+    // More than the pool has connections.
+    const others = Array.from({ length: 12 }, (_, n) =>
+      send(service, `key${n}`).then(({ status }) => status),
+    );
+    await send(service).expect(409);
+    await send(replica).expect(409);
+    await service.as('admin', { tenant: 'neighbour' }).put(`${API}/courses/fire`, {}).expect(200);
+    await lock.release();
+    expect(await Promise.all([first, ...others])).toEqual(Array(13).fill(201));
     await replica.stop();
   });
 });

@@ -1,7 +1,7 @@
 import { isJsonObject } from '@assay/config-validation';
 import { BooleanField, defineField, EnumField, NestedField, NumberField } from '@assay/platform';
-import { parseDuration } from '../schedules/calendar';
-import { durationError, DurationField } from '../schedules/schedule-fields';
+import { parseDuration } from './schedules/calendar';
+import { durationError, DurationField } from './schedules/schedule-fields';
 
 const optional = true;
 const CHANNELS = ['email'] as const;

@@ -1,7 +1,6 @@
-import type { Caller } from '@assay/auth';
-import { CurrentCaller, Endpoint, Roles } from '@assay/platform';
+import { Ctx, Endpoint, ManagementWrite, type RequestContext, Roles } from '@assay/platform';
 import { Body, Controller, Get, Post, Query } from '@nestjs/common';
-import { Command, CurrentCommand, Idempotent } from '../writes/command';
+import { Idempotent, type KeyedContext, KeyedCtx } from '../writes/idempotency';
 import {
   CompletionPage,
   CompletionQuery,
@@ -17,27 +16,26 @@ export class CompletionsController {
 
   @Post('course-starts')
   @Roles('compliance_admin', 'service')
+  @ManagementWrite()
   @Idempotent()
   @Endpoint('Record that a person began a course', CourseStart, 201)
-  start(@CurrentCommand() command: Command, @Body() body: CourseStart): Promise<CourseStart> {
-    return this.completions.start(command, body);
+  start(@KeyedCtx() ctx: KeyedContext, @Body() body: CourseStart): Promise<CourseStart> {
+    return this.completions.start(ctx, body);
   }
 
   @Post('completions')
   @Roles('compliance_admin', 'service')
+  @ManagementWrite()
   @Idempotent()
   @Endpoint('Record that a person completed a course', RecordedCompletion, 201)
-  record(
-    @CurrentCommand() command: Command,
-    @Body() body: NewCompletion,
-  ): Promise<RecordedCompletion> {
-    return this.completions.record(command, body);
+  record(@KeyedCtx() ctx: KeyedContext, @Body() body: NewCompletion): Promise<RecordedCompletion> {
+    return this.completions.record(ctx, body);
   }
 
   @Get('completions')
   @Roles('compliance_admin', 'auditor')
   @Endpoint('List completions, the most recently recorded first', CompletionPage)
-  list(@CurrentCaller() caller: Caller, @Query() query: CompletionQuery): Promise<CompletionPage> {
-    return this.completions.list(caller, query);
+  list(@Ctx() ctx: RequestContext, @Query() query: CompletionQuery): Promise<CompletionPage> {
+    return this.completions.list(ctx, query);
   }
 }

@@ -1,10 +1,10 @@
-import { type EntityManager, In } from 'typeorm';
-import { idSeed, nextIdSql, publicId } from '../api/ids';
+import { execute, queryRows, sql, type Write } from '@assay/platform';
+import { In } from 'typeorm';
+import { nextIdSql } from '../api/ids';
 import { Assignment } from '../assignments/assignment.entity';
 import { Person } from '../directory/directory.entities';
-import type { Write } from '../writes/writes';
-import type { CompletionView, Source } from './completions.dto';
-import { credit } from './crediting';
+import { credit } from '../windows/crediting/crediting';
+import type { Source } from './completions.dto';
 
 /** A start or a completion. */
 export interface Activity {
@@ -17,9 +17,8 @@ export interface Activity {
   by?: string;
 }
 
-export interface CompletionRow extends Omit<CompletionView, 'completedAt' | 'recordedAt'> {
-  completedAt: Date;
-  recordedAt: Date;
+export interface ReportedActivity extends Activity {
+  isCompletion: boolean;
 }
 
 const CLOCK_SKEW_MS = 5 * 60_000;
@@ -30,7 +29,9 @@ export function notAfter(now: Date, time: Date): Date | undefined {
   return time > now ? now : time;
 }
 
-const GIVEN = `jsonb_to_recordset($2) AS given (
+const asRows = (
+  activities: Activity[],
+) => sql`jsonb_to_recordset(${JSON.stringify(activities)}) AS given (
   "courseId" text, "userId" text, at timestamptz, "courseVersionId" text, "enrollmentId" text, by text
 )`;
 
@@ -66,48 +67,33 @@ export async function recordCompletions(
   source: Source,
 ): Promise<number> {
   const { db, tenantId, now, actor } = write;
-  const added = await db.query<Activity[]>(
-    `INSERT INTO completions
-     SELECT ${nextIdSql('$3')}, $1, "courseId", "userId", at, "courseVersionId", "enrollmentId",
-       $4, $5, coalesce(by, $6)
-     FROM ${GIVEN} ON CONFLICT DO NOTHING
-     RETURNING user_id AS "userId", course_id AS "courseId", completed_at AS at`,
-    [tenantId, JSON.stringify(completions), idSeed(now), source, now, actor],
+  const added = await queryRows<Activity>(
+    db,
+    sql`INSERT INTO completions
+        SELECT ${nextIdSql(now)}, ${tenantId}, "courseId", "userId", at, "courseVersionId", "enrollmentId",
+          ${source}, ${now}, coalesce(by, ${actor})
+        FROM ${asRows(completions)} ON CONFLICT DO NOTHING
+        RETURNING user_id AS "userId", course_id AS "courseId", completed_at AS at`,
   );
   await creditAll(write, added, true);
   return added.length;
 }
 
-export async function recordStarts(write: Write, starts: Activity[]): Promise<void> {
-  await write.db.query(
-    `INSERT INTO course_starts SELECT $1, "courseId", "userId", at, "enrollmentId" FROM ${GIVEN}
-     ON CONFLICT DO NOTHING`,
-    [write.tenantId, JSON.stringify(starts)],
+/** Stores and credits them, and says how many were new. */
+export async function recordStarts(write: Write, starts: Activity[]): Promise<number> {
+  const added = await execute(
+    write.db,
+    sql`INSERT INTO course_starts SELECT ${write.tenantId}, "courseId", "userId", at, "enrollmentId"
+        FROM ${asRows(starts)} ON CONFLICT DO NOTHING`,
   );
   await creditAll(write, starts, false);
+  return added;
 }
 
-/** The most recently recorded first. */
-export function findCompletions(
-  db: EntityManager,
-  tenantId: string,
-  filter: { userId?: string; courseId?: string; at?: Date; before?: string; limit: number },
-): Promise<CompletionRow[]> {
-  return db.query(
-    `SELECT id, user_id AS "userId", course_id AS "courseId", completed_at AS "completedAt",
-       course_version_id AS "courseVersionId", enrollment_id AS "enrollmentId", source,
-       recorded_at AS "recordedAt", recorded_by AS "recordedBy"
-     FROM completions
-     WHERE tenant_id = $1 AND ($2::text IS NULL OR user_id = $2) AND ($3::text IS NULL OR course_id = $3)
-       AND ($4::timestamptz IS NULL OR completed_at = $4) AND ($5::uuid IS NULL OR id < $5)
-     ORDER BY id DESC LIMIT $6`,
-    [tenantId, filter.userId, filter.courseId, filter.at, filter.before, filter.limit + 1],
-  );
+/** For the starts and completions that came by event. */
+export async function recordReported(write: Write, activities: ReportedActivity[]): Promise<void> {
+  const starts = activities.filter(({ isCompletion }) => !isCompletion);
+  const completions = activities.filter(({ isCompletion }) => isCompletion);
+  await recordStarts(write, starts);
+  await recordCompletions(write, completions, 'event');
 }
-
-export const viewOf = (row: CompletionRow): CompletionView => ({
-  ...row,
-  id: publicId('cmp', row.id),
-  completedAt: row.completedAt.toISOString(),
-  recordedAt: row.recordedAt.toISOString(),
-});

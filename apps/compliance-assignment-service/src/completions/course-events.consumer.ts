@@ -1,18 +1,12 @@
 import { type AcceptedEvent, Consumers, subscribeToEvents, type TenantEvent } from '@assay/events';
-import { Clock, Jobs } from '@assay/platform';
+import { Writes } from '@assay/platform';
 import { Injectable } from '@nestjs/common';
-import { DataSource, type EntityManager } from 'typeorm';
+import type { EntityManager } from 'typeorm';
 import { isId } from '../api/fields';
-import { Rounds } from '../writes/rounds';
-import { type Write, Writes } from '../writes/writes';
-import { notAfter, recordCompletions, recordStarts } from './completions.queries';
-import {
-  putAside,
-  type ReportedActivity,
-  takeWaiting,
-  tenantsWaiting,
-} from './waiting-activity.queries';
+import { SYSTEM } from '../writes/tenant-jobs';
+import { notAfter, recordReported, type ReportedActivity } from './completions.queries';
 
+const NAME = 'compliance-course-events';
 const STARTED = 'custom.course_started';
 const COMPLETED = 'custom.course_completed';
 
@@ -41,44 +35,28 @@ function activityOf(event: AcceptedEvent, now: Date): ReportedActivity {
   };
 }
 
-async function store(write: Write, activities: ReportedActivity[]): Promise<void> {
-  const starts = activities.filter(({ isCompletion }) => !isCompletion);
-  const completions = activities.filter(({ isCompletion }) => isCompletion);
-  await recordStarts(write, starts);
-  await recordCompletions(write, completions, 'event');
-}
-
 /** Has no handler for erasures: training records are kept. */
 @Injectable()
 export class CourseEventsConsumer {
   constructor(
     consumers: Consumers,
     private readonly writes: Writes,
-    private readonly clock: Clock,
-    source: DataSource,
-    jobs: Jobs,
   ) {
     subscribeToEvents(consumers, {
-      name: 'compliance-course-events',
+      name: NAME,
       eventTypes: [STARTED, COMPLETED],
       onEvents: (db, events) => this.record(db, events),
     });
-    const rounds = new Rounds(writes, clock);
-    jobs.every('waiting-course-events', 1000, async () =>
-      rounds.serve(await tenantsWaiting(source.manager), async (write) =>
-        store(write, await takeWaiting(write)),
-      ),
-    );
   }
 
-  /** All tenants share the consumer, so it never waits for one that is busy, as with an import. */
-  async record(db: EntityManager, events: TenantEvent[]): Promise<void> {
+  /** The bus defers the events of a tenant whose lock is held for long, as it is by an import. */
+  private async record(db: EntityManager, events: TenantEvent[]): Promise<void> {
     for (const tenantId of new Set(events.map((each) => each.tenantId))) {
-      const write = await this.writes.joinIfFree(db, tenantId);
+      const write = await this.writes.join(db, { name: NAME, tenantId, subject: SYSTEM });
       const activities = events
         .filter((each) => each.tenantId === tenantId)
-        .map(({ event }) => activityOf(event, write?.now ?? this.clock.now()));
-      await (write ? store(write, activities) : putAside(db, tenantId, activities));
+        .map(({ event }) => activityOf(event, write.now));
+      await recordReported(write, activities);
     }
   }
 }

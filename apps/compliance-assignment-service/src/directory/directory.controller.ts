@@ -1,8 +1,14 @@
-import type { Caller } from '@assay/auth';
-import { CurrentCaller, Endpoint, PageQuery, Roles } from '@assay/platform';
+import {
+  Conditional,
+  Ctx,
+  Endpoint,
+  PageQuery,
+  type RequestContext,
+  Roles,
+  Tagged,
+} from '@assay/platform';
 import { Body, Controller, Get, Param, Put, Query } from '@nestjs/common';
 import { IdParam } from '../api/fields';
-import { Command, CurrentCommand } from '../writes/command';
 import {
   GroupInput,
   GroupPage,
@@ -30,75 +36,84 @@ export class DirectoryController {
   @Get('users')
   @Roles('compliance_admin', 'auditor', 'manager')
   @Endpoint('List people; for a manager, their reporting line', UserPage)
-  listUsers(@CurrentCaller() caller: Caller, @Query() query: UserQuery): Promise<UserPage> {
-    return this.users.list(caller, query);
+  listUsers(@Ctx() ctx: RequestContext, @Query() query: UserQuery): Promise<UserPage> {
+    return this.users.list(ctx, query);
   }
 
   @Get('users/:id')
   @Roles('compliance_admin', 'auditor', 'manager', 'learner')
+  @Tagged()
   @Endpoint('Read a person', UserView)
-  getUser(@CurrentCaller() caller: Caller, @Param('id') id: string): Promise<UserView> {
-    return this.users.get(caller, id);
+  getUser(@Ctx() ctx: RequestContext, @Param('id') id: string): Promise<UserView> {
+    return this.users.get(ctx, id);
   }
 
   @Put('users/:id')
   @Roles('compliance_admin')
+  @Conditional({ creates: true })
+  @Tagged()
   @Endpoint('Create or replace a person', UserView)
   putUser(
-    @CurrentCommand() command: Command,
+    @Ctx() ctx: RequestContext,
     @Param() { id }: IdParam,
     @Body() body: UserInput,
   ): Promise<UserView> {
-    return this.users.put(command, id, body);
+    return this.users.put(ctx, id, body);
   }
 
   @Get('org-units')
   @Roles('compliance_admin', 'auditor')
   @Endpoint('List org units', OrgUnitPage)
-  listOrgUnits(@CurrentCaller() caller: Caller, @Query() query: PageQuery): Promise<OrgUnitPage> {
-    return this.orgUnits.list(caller, query);
+  listOrgUnits(@Ctx() ctx: RequestContext, @Query() query: PageQuery): Promise<OrgUnitPage> {
+    return this.orgUnits.list(ctx, query);
   }
 
   @Get('org-units/:id')
   @Roles('compliance_admin', 'auditor')
+  @Tagged()
   @Endpoint('Read an org unit', OrgUnitView)
-  getOrgUnit(@CurrentCaller() caller: Caller, @Param('id') id: string): Promise<OrgUnitView> {
-    return this.orgUnits.get(caller, id);
+  getOrgUnit(@Ctx() ctx: RequestContext, @Param('id') id: string): Promise<OrgUnitView> {
+    return this.orgUnits.get(ctx, id);
   }
 
   @Put('org-units/:id')
   @Roles('compliance_admin')
+  @Conditional({ creates: true })
+  @Tagged()
   @Endpoint('Create or replace an org unit', OrgUnitView)
   putOrgUnit(
-    @CurrentCommand() command: Command,
+    @Ctx() ctx: RequestContext,
     @Param() { id }: IdParam,
     @Body() body: OrgUnitInput,
   ): Promise<OrgUnitView> {
-    return this.orgUnits.put(command, id, body);
+    return this.orgUnits.put(ctx, id, body);
   }
 
   @Get('groups')
   @Roles('compliance_admin', 'auditor')
   @Endpoint('List groups', GroupPage)
-  listGroups(@CurrentCaller() caller: Caller, @Query() query: PageQuery): Promise<GroupPage> {
-    return this.groups.list(caller, query);
+  listGroups(@Ctx() ctx: RequestContext, @Query() query: PageQuery): Promise<GroupPage> {
+    return this.groups.list(ctx, query);
   }
 
   @Get('groups/:id')
   @Roles('compliance_admin', 'auditor')
+  @Tagged()
   @Endpoint('Read a group', GroupView)
-  getGroup(@CurrentCaller() caller: Caller, @Param('id') id: string): Promise<GroupView> {
-    return this.groups.get(caller, id);
+  getGroup(@Ctx() ctx: RequestContext, @Param('id') id: string): Promise<GroupView> {
+    return this.groups.get(ctx, id);
   }
 
   @Put('groups/:id')
   @Roles('compliance_admin')
+  @Conditional({ creates: true })
+  @Tagged()
   @Endpoint('Create or replace a group, by its members or by a rule', GroupView)
   putGroup(
-    @CurrentCommand() command: Command,
+    @Ctx() ctx: RequestContext,
     @Param() { id }: IdParam,
     @Body() body: GroupInput,
   ): Promise<GroupView> {
-    return this.groups.put(command, id, body);
+    return this.groups.put(ctx, id, body);
   }
 }

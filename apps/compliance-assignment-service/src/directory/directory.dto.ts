@@ -1,5 +1,6 @@
 import {
   BooleanField,
+  EtagField,
   NumberField,
   ObjectField,
   PageOf,
@@ -38,14 +39,19 @@ export class UserView {
   @IdField({ nullable }) orgUnitId!: string | null;
   @BooleanField() active!: boolean;
   @ObjectField() attributes!: Record<string, unknown>;
+  @EtagField() etag!: string;
 }
+
+/** What can be edited in a person. */
+export type User = Omit<UserView, 'etag'>;
 
 export class UserPage extends PageOf(UserView) {}
 
 export class UserQuery extends PageQuery {
   @TextField({ optional, description: 'Part of an id, a name or an address.' }) search?: string;
   @IdField({ optional, description: 'Includes the units below it.' }) orgUnitId?: string;
-  @IdField({ optional }) groupId?: string;
+  @IdField({ optional, description: 'For a manager, only a group whose members are listed.' })
+  groupId?: string;
   @IdField({ optional, description: 'Their direct reports.' }) managerId?: string;
   @BooleanField({ optional }) active?: boolean;
 }
@@ -59,6 +65,7 @@ export class OrgUnitView {
   @IdField() id!: string;
   @TextField({ nullable }) name!: string | null;
   @IdField({ nullable }) parentId!: string | null;
+  @EtagField() etag!: string;
 }
 
 export class OrgUnitPage extends PageOf(OrgUnitView) {}
@@ -80,6 +87,7 @@ export class GroupView extends GroupSummary {
   @IdField({ nullable, list: {}, description: 'Null for a rule: list users by `groupId`.' })
   members!: string[] | null;
   @NumberField({ integer: true }) memberCount!: number;
+  @EtagField() etag!: string;
 }
 
 export class GroupPage extends PageOf(GroupSummary) {}

@@ -1,6 +1,6 @@
 import { compileCondition } from '@assay/conditions';
+import { execute, queryRows, sql, type Write } from '@assay/platform';
 import { type EntityManager, IsNull, Not } from 'typeorm';
-import type { Write } from '../writes/writes';
 import { Group, type Person } from './directory.entities';
 
 const BATCH = 2000;
@@ -12,9 +12,10 @@ export async function membersOf(
   tenantId: string,
   groupId: string,
 ): Promise<string[]> {
-  const rows = await db.query<{ id: string }[]>(
-    'SELECT user_id AS id FROM group_members WHERE tenant_id = $1 AND group_id = $2 ORDER BY 1',
-    [tenantId, groupId],
+  // As raw rows: a rule may have all of a tenant's people as members.
+  const rows = await queryRows<{ id: string }>(
+    db,
+    sql`SELECT user_id AS id FROM group_members WHERE tenant_id = ${tenantId} AND group_id = ${groupId} ORDER BY 1`,
   );
   return rows.map(({ id }) => id);
 }
@@ -24,12 +25,12 @@ export async function changeMembers(
   groupId: string,
   { add, remove }: { add: string[]; remove: string[] },
 ): Promise<void> {
-  await db.query(
-    `WITH removed AS (
-       DELETE FROM group_members WHERE tenant_id = $1 AND group_id = $2 AND user_id = ANY ($4)
-     )
-     INSERT INTO group_members SELECT $1, $2, unnest($3::text[]) ON CONFLICT DO NOTHING`,
-    [tenantId, groupId, add, remove],
+  await execute(
+    db,
+    sql`WITH removed AS (
+          DELETE FROM group_members WHERE tenant_id = ${tenantId} AND group_id = ${groupId} AND user_id = ANY (${remove})
+        )
+        INSERT INTO group_members SELECT ${tenantId}, ${groupId}, unnest(${add}::text[]) ON CONFLICT DO NOTHING`,
   );
 }
 
@@ -41,9 +42,9 @@ export async function matchingPeople(
   const matches = compileCondition(rule);
   const ids: string[] = [];
   for (let after: string | undefined = ''; after !== undefined;) {
-    const people: Candidate[] = await db.query(
-      `SELECT id, attributes FROM people WHERE tenant_id = $1 AND id > $2 ORDER BY id LIMIT ${BATCH}`,
-      [tenantId, after],
+    const people: Candidate[] = await queryRows(
+      db,
+      sql`SELECT id, attributes FROM people WHERE tenant_id = ${tenantId} AND id > ${after} ORDER BY id LIMIT ${BATCH}`,
     );
     ids.push(...people.filter(({ attributes }) => matches(attributes)).map(({ id }) => id));
     after = people[BATCH - 1]?.id;

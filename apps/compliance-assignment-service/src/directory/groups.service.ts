@@ -1,25 +1,25 @@
-import type { Caller } from '@assay/auth';
 import { conditionErrors } from '@assay/conditions';
-import { invalidBody, type PageQuery } from '@assay/platform';
+import {
+  changesBetween,
+  Database,
+  etagOf,
+  invalidBody,
+  type PageQuery,
+  type RequestContext,
+  Writes,
+} from '@assay/platform';
 import { Injectable } from '@nestjs/common';
-import { DataSource } from 'typeorm';
-import { getById, pageById } from '../api/by-id';
-import { audit } from '../audit/audit-entry.entity';
-import { changesBetween } from '../audit/changes';
-import { queueReview } from '../roster/roster-tasks.queries';
-import type { Command } from '../writes/command';
-import { Writes } from '../writes/writes';
+import { findById, getById, pageById } from './by-id';
+import { DirectoryChanges } from './directory-changes';
 import type { GroupInput, GroupPage, GroupSummary, GroupView } from './directory.dto';
 import { Group } from './directory.entities';
 import { changeMembers, matchingPeople, membersOf } from './groups.queries';
 
-const viewOf = ({ id, name, rule }: GroupSummary, members: string[]): GroupView => ({
-  id,
-  name,
-  rule,
-  members: rule ? null : members,
-  memberCount: members.length,
-});
+function viewOf({ id, name, rule }: GroupSummary, members: string[]): GroupView {
+  // Nobody edits a rule's members. PostgreSQL and JavaScript sort a few characters differently.
+  const etag = etagOf({ id, name, rule, members: rule ? null : members.toSorted() });
+  return { id, name, rule, members: rule ? null : members, memberCount: members.length, etag };
+}
 
 function check({ members, rule }: GroupInput): void {
   if (members && rule)
@@ -36,40 +36,48 @@ function without(ids: string[], others: string[]): string[] {
 @Injectable()
 export class GroupsService {
   constructor(
-    private readonly db: DataSource,
+    private readonly database: Database,
     private readonly writes: Writes,
+    private readonly directoryChanges: DirectoryChanges,
   ) {}
 
-  list({ tenantId }: Caller, query: PageQuery): Promise<GroupPage> {
-    return pageById(this.db.manager, Group, tenantId, query);
+  /** Without their members, and so without their ETags. */
+  list(ctx: RequestContext, query: PageQuery): Promise<GroupPage> {
+    return this.database.run(ctx, (db) =>
+      pageById(db, Group, ctx.tenantId, query, (group) => group),
+    );
   }
 
-  async get({ tenantId }: Caller, id: string): Promise<GroupView> {
-    const group = await getById(this.db.manager, Group, { tenantId, id }, 'group');
-    return viewOf(group, await membersOf(this.db.manager, tenantId, id));
+  get(ctx: RequestContext, id: string): Promise<GroupView> {
+    const { tenantId } = ctx;
+    return this.database.run(ctx, async (db) =>
+      viewOf(
+        await getById(db, Group, { tenantId, id }, 'group'),
+        await membersOf(db, tenantId, id),
+      ),
+    );
   }
 
-  put(command: Command, id: string, input: GroupInput): Promise<GroupView> {
+  put(ctx: RequestContext, id: string, input: GroupInput): Promise<GroupView> {
     check(input);
     const group = { id, name: input.name ?? null, rule: input.rule ?? null };
-    return this.writes.run(command, async (write) => {
+    return this.writes.run(ctx, async (write) => {
       const { db, tenantId } = write;
+      const before = await findById(db, Group, { tenantId, id });
+      const present = await membersOf(db, tenantId, id);
+      write.checkVersion('group', before && viewOf(before, present).etag);
       const members = group.rule
         ? await matchingPeople(write, group.rule)
         : [...new Set(input.members)].sort();
-      const present = await membersOf(db, tenantId, id);
       const [add, remove] = [without(members, present), without(present, members)];
-      const before = await db.findOneBy(Group, { tenantId, id });
-      const changes = changesBetween<GroupSummary>(before, group);
+      const changes = changesBetween(before, group);
       if (changes || add.length + remove.length > 0) {
-        await db.query(
-          `INSERT INTO groups VALUES ($1, $2, $3, $4)
-           ON CONFLICT (tenant_id, id) DO UPDATE SET name = $3, rule = $4`,
-          [tenantId, id, group.name, group.rule && JSON.stringify(group.rule)],
-        );
+        // TypeORM's types take no JSON of unknown shape.
+        await db.upsert(Group, { tenantId, ...group } as object, ['tenantId', 'id']);
         await changeMembers(write, id, { add, remove });
-        await audit(write, 'group.saved', id, { changes, ...(!group.rule && { add, remove }) });
-        await queueReview(write);
+        const details = { changes, ...(!group.rule && { add, remove }) };
+        await write.audit({ action: 'group.saved', subjectId: id, details });
+        await this.directoryChanges.report(write);
       }
       return viewOf(group, members);
     });

@@ -1,6 +1,6 @@
-import type { EntityManager } from 'typeorm';
-import type { Write } from '../writes/writes';
-import { OrgUnit } from './directory.entities';
+import { queryRows, sql, type Write } from '@assay/platform';
+import { type EntityManager, Raw } from 'typeorm';
+import { OrgLink, OrgUnit } from './directory.entities';
 
 /** The units and all below them, as the tree stood at a moment or stands now. */
 export async function withDescendants(
@@ -10,15 +10,18 @@ export async function withDescendants(
   at?: Date,
 ): Promise<string[]> {
   if (roots.length === 0) return [];
-  const rows = await db.query<{ id: string }[]>(
-    `WITH RECURSIVE tree AS (
-       SELECT unnest($2::text[]) COLLATE "C" AS id
-       UNION
-       SELECT link.id FROM tree JOIN org_links link ON link.tenant_id = $1 AND link.parent_id = tree.id
-       WHERE coalesce(link.valid_from <= $3 AND $3 < link.valid_until, link.valid_until = 'infinity')
-     )
-     SELECT id FROM tree`,
-    [tenantId, roots, at],
+  const holds = at
+    ? sql`link.valid_from <= ${at} AND ${at} < link.valid_until`
+    : sql`link.valid_until = 'infinity'`;
+  const rows = await queryRows<{ id: string }>(
+    db,
+    sql`WITH RECURSIVE tree AS (
+          SELECT unnest(${roots}::text[]) COLLATE "C" AS id
+          UNION
+          SELECT link.id FROM tree JOIN org_links link ON link.tenant_id = ${tenantId} AND link.parent_id = tree.id
+          WHERE ${holds}
+        )
+        SELECT id FROM tree`,
   );
   return rows.map(({ id }) => id);
 }
@@ -28,11 +31,11 @@ export async function saveOrgUnit(
   unit: Omit<OrgUnit, 'tenantId'>,
 ): Promise<void> {
   await db.upsert(OrgUnit, { tenantId, ...unit }, ['tenantId', 'id']);
-  await db.query(
-    `WITH ended AS (
-       UPDATE org_links SET valid_until = $4 WHERE tenant_id = $1 AND id = $2 AND valid_until = 'infinity'
-     )
-     INSERT INTO org_links VALUES ($1, $2, $3, $4)`,
-    [tenantId, unit.id, unit.parentId, now],
+  const { id, parentId } = unit;
+  await db.update(
+    OrgLink,
+    { tenantId, id, validUntil: Raw((until) => `${until} = 'infinity'`) },
+    { validUntil: now },
   );
+  await db.insert(OrgLink, { tenantId, id, parentId, validFrom: now });
 }

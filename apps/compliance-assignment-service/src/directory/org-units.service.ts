@@ -1,13 +1,15 @@
-import type { Caller } from '@assay/auth';
-import { invalidBody, type PageQuery } from '@assay/platform';
+import {
+  changesBetween,
+  Database,
+  etagOf,
+  invalidBody,
+  type PageQuery,
+  type RequestContext,
+  Writes,
+} from '@assay/platform';
 import { Injectable } from '@nestjs/common';
-import { DataSource } from 'typeorm';
-import { getById, pageById, withoutTenant } from '../api/by-id';
-import { audit } from '../audit/audit-entry.entity';
-import { changesBetween } from '../audit/changes';
-import { queueReview } from '../roster/roster-tasks.queries';
-import type { Command } from '../writes/command';
-import { Writes } from '../writes/writes';
+import { findById, getById, pageById, withEtag } from './by-id';
+import { DirectoryChanges } from './directory-changes';
 import type { OrgUnitInput, OrgUnitPage, OrgUnitView } from './directory.dto';
 import { OrgUnit } from './directory.entities';
 import { saveOrgUnit, withDescendants } from './org-units.queries';
@@ -15,34 +17,39 @@ import { saveOrgUnit, withDescendants } from './org-units.queries';
 @Injectable()
 export class OrgUnitsService {
   constructor(
-    private readonly db: DataSource,
+    private readonly database: Database,
     private readonly writes: Writes,
+    private readonly directoryChanges: DirectoryChanges,
   ) {}
 
-  list({ tenantId }: Caller, query: PageQuery): Promise<OrgUnitPage> {
-    return pageById(this.db.manager, OrgUnit, tenantId, query);
+  list(ctx: RequestContext, query: PageQuery): Promise<OrgUnitPage> {
+    return this.database.run(ctx, (db) => pageById(db, OrgUnit, ctx.tenantId, query, withEtag));
   }
 
-  async get({ tenantId }: Caller, id: string): Promise<OrgUnitView> {
-    return withoutTenant(await getById(this.db.manager, OrgUnit, { tenantId, id }, 'org unit'));
+  get(ctx: RequestContext, id: string): Promise<OrgUnitView> {
+    const { tenantId } = ctx;
+    return this.database.run(ctx, async (db) =>
+      withEtag(await getById(db, OrgUnit, { tenantId, id }, 'org unit')),
+    );
   }
 
-  put(command: Command, id: string, input: OrgUnitInput): Promise<OrgUnitView> {
+  put(ctx: RequestContext, id: string, input: OrgUnitInput): Promise<OrgUnitView> {
     const unit = { id, name: null, parentId: null, ...input };
-    return this.writes.run(command, async (write) => {
+    return this.writes.run(ctx, async (write) => {
       const { db, tenantId } = write;
+      const before = await findById(db, OrgUnit, { tenantId, id });
+      write.checkVersion('org unit', before && etagOf(before));
       if (unit.parentId && (await withDescendants(db, tenantId, [id])).includes(unit.parentId)) {
         const error = `would make a cycle: "${unit.parentId}" is "${id}" or lies below it`;
         throw invalidBody([{ field: 'parentId', error }]);
       }
-      const before = await db.findOneBy(OrgUnit, { tenantId, id });
-      const changes = changesBetween<OrgUnitView>(before, unit);
+      const changes = changesBetween(before, unit);
       if (changes) {
         await saveOrgUnit(write, unit);
-        await audit(write, 'org_unit.saved', id, { changes });
-        if (changes.parentId) await queueReview(write);
+        await write.audit({ action: 'org_unit.saved', subjectId: id, details: { changes } });
+        if (changes.parentId) await this.directoryChanges.report(write);
       }
-      return unit;
+      return withEtag(unit);
     });
   }
 }

@@ -1,59 +1,108 @@
 import type { Caller } from '@assay/auth';
-import { anyText, invalidBody, readCursor, toPage } from '@assay/platform';
-import { notFound } from '@assay/problem-details';
+import {
+  anyText,
+  changesBetween,
+  Database,
+  etagOf,
+  invalidBody,
+  readCursor,
+  type RequestContext,
+  toPage,
+  type Write,
+  Writes,
+} from '@assay/platform';
 import { Injectable } from '@nestjs/common';
-import { DataSource } from 'typeorm';
-import { checkSees, seesEveryone, visiblePeople } from '../api/scope';
-import type { Command } from '../writes/command';
-import { Writes } from '../writes/writes';
+import { getById, withEtag } from './by-id';
+import { DirectoryChanges } from './directory-changes';
 import {
   MAX_ATTRIBUTES_LENGTH,
+  type User,
   type UserInput,
   type UserPage,
   type UserQuery,
   type UserView,
 } from './directory.dto';
-import { blankUser, findUsers, saveUsers, usersById } from './people.queries';
+import { Person } from './directory.entities';
+import { applyRules } from './groups.queries';
+import { blankUser, findUsers, place, upsertUsers, usersById } from './people.queries';
+import { checkSees, checkSeesMembers, seesAttributesOf, visiblePeople } from './visibility';
 
-/** Attributes are whatever else the HR export had, which may be pay or health. */
-const shownTo = (caller: Caller, user: UserView): UserView =>
-  seesEveryone(caller) || user.id === caller.subject ? user : { ...user, attributes: {} };
+/** The ETag is of what is shown: a hash of hidden attributes would confirm a guess at them. */
+const shownTo = (caller: Caller, user: User): UserView =>
+  withEtag(seesAttributesOf(caller, user.id) ? user : { ...user, attributes: {} });
 
 @Injectable()
 export class UsersService {
   constructor(
-    private readonly db: DataSource,
+    private readonly database: Database,
     private readonly writes: Writes,
+    private readonly directoryChanges: DirectoryChanges,
   ) {}
 
-  async list(caller: Caller, query: UserQuery): Promise<UserPage> {
+  async list(ctx: RequestContext, query: UserQuery): Promise<UserPage> {
     const [after] = readCursor(query, anyText) ?? [];
-    const visible = await visiblePeople(this.db.manager, caller);
-    const users = await findUsers(this.db.manager, caller.tenantId, visible, query, after);
+    const users = await this.database.run(ctx, async (db) => {
+      if (query.groupId) await checkSeesMembers(db, ctx, query.groupId);
+      return findUsers(db, ctx.tenantId, await visiblePeople(db, ctx), query, after);
+    });
     return toPage(
       users,
       query,
       ({ id }) => [id],
-      (user) => shownTo(caller, user),
+      (user) => shownTo(ctx, user),
     );
   }
 
-  async get(caller: Caller, id: string): Promise<UserView> {
-    await checkSees(this.db.manager, caller, id);
-    const user = (await usersById(this.db.manager, caller.tenantId, [id])).get(id);
-    if (!user) throw notFound(`There is no user "${id}"`);
-    return shownTo(caller, user);
+  get(ctx: RequestContext, id: string): Promise<UserView> {
+    return this.database.run(ctx, async (db) => {
+      await checkSees(db, ctx, id);
+      const { key, ...user } = await getById(db, Person, { tenantId: ctx.tenantId, id }, 'user');
+      return shownTo(ctx, user);
+    });
   }
 
-  put(command: Command, id: string, input: UserInput): Promise<UserView> {
+  put(ctx: RequestContext, id: string, input: UserInput): Promise<UserView> {
     const user = { ...blankUser(id), ...input };
     if (JSON.stringify(user.attributes).length > MAX_ATTRIBUTES_LENGTH) {
       const error = `must be at most ${MAX_ATTRIBUTES_LENGTH} characters of JSON`;
       throw invalidBody([{ field: 'attributes', error }]);
     }
-    return this.writes.run(command, async (write) => {
-      await saveUsers(write, [user], await usersById(write.db, write.tenantId, [id]));
-      return user;
+    return this.writes.run(ctx, async (write) => {
+      const before = await usersById(write.db, write.tenantId, [id]);
+      write.checkVersion('user', before.has(id) ? etagOf(before.get(id)) : undefined);
+      await this.save(write, [user], before);
+      return withEtag(user);
     });
+  }
+
+  /**
+   * Stores the users that differ from `before`, with all that follows: their placement, their
+   * groups, the audit trail and whatever listens to the directory. Returns those users.
+   */
+  async save(write: Write, users: User[], before: Map<string, User>): Promise<User[]> {
+    const changed = users.flatMap((user) => {
+      const changes = changesBetween(before.get(user.id), user);
+      return changes ? [{ user, changes }] : [];
+    });
+    if (changed.length === 0) return [];
+
+    const saved = changed.map(({ user }) => user);
+    const keys = await upsertUsers(write, saved);
+    await place(
+      write,
+      saved
+        .filter(({ id, orgUnitId }) => before.get(id)?.orgUnitId !== orgUnitId)
+        .map(({ id, orgUnitId }) => ({ key: keys.get(id), orgUnitId })),
+    );
+    await applyRules(write, saved);
+    await write.audit(
+      changed.map(({ user, changes }) => ({
+        action: 'user.saved',
+        subjectId: user.id,
+        details: { changes },
+      })),
+    );
+    await this.directoryChanges.report(write, [...keys.values()]);
+    return saved;
   }
 }

@@ -3,7 +3,7 @@ import {
   EMAIL,
   MAX_ATTRIBUTES_LENGTH,
   MAX_NAME_LENGTH,
-  type UserView,
+  type User,
 } from '../directory/directory.dto';
 import { idIn, requiredIdIn } from './rows';
 
@@ -20,7 +20,7 @@ export const HR_COLUMNS = {
 export type HrRow = Row<keyof typeof HR_COLUMNS>;
 
 /** What a row says of a person. A column that the file lacks says nothing; a blank cell clears. */
-export type HrRecord = Partial<UserView> & Pick<UserView, 'id' | 'attributes'>;
+export type HrRecord = Partial<User> & Pick<User, 'id' | 'attributes'>;
 
 function attributesIn(row: HrRow): Record<string, unknown> {
   const nested = row.structured('attributes') ?? {};

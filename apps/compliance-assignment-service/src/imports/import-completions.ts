@@ -1,19 +1,20 @@
 import type { Row } from '@assay/files';
+import { sql, type Write } from '@assay/platform';
 import { type Activity, notAfter, recordCompletions } from '../completions/completions.queries';
 import { usersById } from '../directory/people.queries';
-import type { Write } from '../writes/writes';
 import type { CompletionImportQuery, ImportResult } from './imports.dto';
-import { idIn, requiredIdIn, openTable, storeRows, valuesOf, warnOf, warnOfGuess } from './rows';
+import { idIn, openTable, requiredIdIn, storeRows, valuesOf, warnOf, warnOfGuess } from './rows';
 import type { FileBytes } from './upload';
 
-const KNOWN_COURSES = `SELECT id AS value FROM courses WHERE tenant_id = $1
-  UNION SELECT course_id FROM assignments WHERE tenant_id = $1`;
+const knownCourses = (tenantId: string) => sql`
+  SELECT id AS value FROM courses WHERE tenant_id = ${tenantId}
+  UNION SELECT course_id FROM assignments WHERE tenant_id = ${tenantId}`;
 
 export async function importCompletions(
   write: Write,
   file: FileBytes,
-  { dryRun = false, courseId, ...reading }: CompletionImportQuery,
-): Promise<ImportResult> {
+  { courseId, ...reading }: CompletionImportQuery,
+): Promise<Omit<ImportResult, 'dryRun'>> {
   const columns = {
     userId: { required: true, aliases: ['employeeId', 'employeeNumber'] },
     courseId: { required: courseId === undefined },
@@ -46,9 +47,8 @@ export async function importCompletions(
   };
   const table = await openTable(file, { columns, ...reading });
   const result = await storeRows(table, read, store);
-  for (const known of await valuesOf(write, KNOWN_COURSES)) courses.delete(known);
+  for (const known of await valuesOf(write.db, knownCourses(write.tenantId))) courses.delete(known);
   return {
-    dryRun,
     ...result,
     created,
     unchanged: result.rows - result.rejected - created,

@@ -1,6 +1,7 @@
 import { hash } from 'node:crypto';
-import { blankUser, saveUsers, usersById } from '../directory/people.queries';
-import type { Write } from '../writes/writes';
+import { sql, type Sql, type Write } from '@assay/platform';
+import { blankUser, usersById } from '../directory/people.queries';
+import type { UsersService } from '../directory/users.service';
 import { HR_COLUMNS, type HrRecord, type HrRow, readHrRow } from './hr-row';
 import type { DirectoryImportQuery, DirectoryImportResult } from './imports.dto';
 import { openTable, storeRows, valuesOf, warnOf, warnOfGuess } from './rows';
@@ -9,11 +10,14 @@ import type { FileBytes } from './upload';
 const BATCH = 1000;
 
 /** If next month's export says `Job Title` for `job_title`, nobody must fall out of their groups. */
-async function attributeNames(write: Write, headers: string[]): Promise<Map<string, string>> {
+async function attributeNames(
+  { db, tenantId }: Write,
+  headers: string[],
+): Promise<Map<string, string>> {
   const simple = (name: string) => name.toLowerCase().replace(/[\s_-]/g, '');
   const known = await valuesOf(
-    write,
-    'SELECT DISTINCT jsonb_object_keys(attributes) AS value FROM people WHERE tenant_id = $1 ORDER BY 1',
+    db,
+    sql`SELECT DISTINCT jsonb_object_keys(attributes) AS value FROM people WHERE tenant_id = ${tenantId} ORDER BY 1`,
   );
   const nameFor = (header: string) =>
     known.includes(header)
@@ -34,39 +38,44 @@ function readOnce(seen: Map<string, string>, row: HrRow): HrRecord[] {
   return earlier ? [] : [record];
 }
 
-async function deactivateAllBut(write: Write, seen: Map<string, string>): Promise<number> {
+async function deactivateAllBut(
+  directory: UsersService,
+  write: Write,
+  seen: Map<string, string>,
+): Promise<number> {
   const active = await valuesOf(
-    write,
-    'SELECT id AS value FROM people WHERE tenant_id = $1 AND active',
+    write.db,
+    sql`SELECT id AS value FROM people WHERE tenant_id = ${write.tenantId} AND active`,
   );
   const leavers = active.filter((id) => !seen.has(id));
   for (let start = 0; start < leavers.length; start += BATCH) {
     const before = await usersById(write.db, write.tenantId, leavers.slice(start, start + BATCH));
     const users = [...before.values()].map((user) => ({ ...user, active: false }));
-    await saveUsers(write, users, before);
+    await directory.save(write, users, before);
   }
   return leavers.length;
 }
 
 /** Most are typing errors, which would keep someone from their training or their manager's sight. */
-async function looseEnds(write: Write): Promise<string[]> {
-  const unknown = (column: string, table: string) =>
+async function looseEnds({ db, tenantId }: Write): Promise<string[]> {
+  const unknown = (column: Sql, table: Sql) =>
     valuesOf(
-      write,
-      `SELECT ${column} AS value FROM people WHERE tenant_id = $1 AND active AND ${column} IS NOT NULL
-       EXCEPT SELECT id FROM ${table} WHERE tenant_id = $1 ORDER BY 1`,
+      db,
+      sql`SELECT ${column} AS value FROM people WHERE tenant_id = ${tenantId} AND active AND ${column} IS NOT NULL
+          EXCEPT SELECT id FROM ${table} WHERE tenant_id = ${tenantId} ORDER BY 1`,
     );
   return [
-    ...warnOf('Managers who are not in the directory', await unknown('manager_id', 'people')),
-    ...warnOf('Org units that are not defined', await unknown('org_unit_id', 'org_units')),
+    ...warnOf('Managers who are not in the directory', await unknown(sql`manager_id`, sql`people`)),
+    ...warnOf('Org units that are not defined', await unknown(sql`org_unit_id`, sql`org_units`)),
   ];
 }
 
 export async function importDirectory(
+  directory: UsersService,
   write: Write,
   file: FileBytes,
-  { dryRun = false, encoding, deactivateMissing }: DirectoryImportQuery,
-): Promise<DirectoryImportResult> {
+  { encoding, deactivateMissing }: DirectoryImportQuery,
+): Promise<Omit<DirectoryImportResult, 'dryRun'>> {
   const table = await openTable(file, { columns: HR_COLUMNS, encoding });
   const mapped: string[] = Object.values(table.mapping);
   const names = await attributeNames(
@@ -94,17 +103,16 @@ export async function importDirectory(
       ]);
       return { ...user, ...record, attributes };
     });
-    for (const { id } of await saveUsers(write, users, before))
+    for (const { id } of await directory.save(write, users, before))
       counts[before.has(id) ? 'updated' : 'created']++;
   };
   const read = await storeRows(table, (row) => readOnce(seen, row), store);
 
   return {
-    dryRun,
     ...read,
     ...counts,
     unchanged: read.rows - read.rejected - counts.created - counts.updated,
-    deactivated: deactivateMissing ? await deactivateAllBut(write, seen) : 0,
+    deactivated: deactivateMissing ? await deactivateAllBut(directory, write, seen) : 0,
     attributes: [...inFile],
     warnings: [...warnOfGuess(table, encoding), ...(await looseEnds(write))],
   };

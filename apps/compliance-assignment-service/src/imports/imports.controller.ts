@@ -1,10 +1,8 @@
 import type { Readable } from 'node:stream';
-import { Endpoint, MIB, Policy, Roles } from '@assay/platform';
+import { Endpoint, ManagementWrite, MIB, Policy, Roles } from '@assay/platform';
 import { applyDecorators, Body, Controller, Post, Query } from '@nestjs/common';
 import { ApiBody, ApiConsumes, ApiHeader } from '@nestjs/swagger';
-import { Command, CurrentCommand } from '../writes/command';
-import { importCompletions } from './import-completions';
-import { importDirectory } from './import-directory';
+import { type KeyedContext, KeyedCtx } from '../writes/idempotency';
 import {
   CompletionImportQuery,
   DirectoryImportQuery,
@@ -15,6 +13,7 @@ import { ImportsService } from './imports.service';
 
 const TakesFile = (): MethodDecorator =>
   applyDecorators(
+    ManagementWrite(),
     Policy({ body: { as: 'stream', maxBytes: 50 * MIB } }),
     ApiConsumes('text/csv', 'application/json', 'application/octet-stream'),
     ApiBody({
@@ -37,11 +36,11 @@ export class ImportsController {
   @TakesFile()
   @Endpoint('Import an HR export', DirectoryImportResult)
   directory(
-    @CurrentCommand() command: Command,
+    @KeyedCtx() ctx: KeyedContext,
     @Body() body: Readable | undefined,
     @Query() query: DirectoryImportQuery,
   ): Promise<DirectoryImportResult> {
-    return this.imports.run({ command, body, query }, importDirectory, 'directory.imported');
+    return this.imports.directory(ctx, body, query);
   }
 
   @Post('completions/import')
@@ -49,10 +48,10 @@ export class ImportsController {
   @TakesFile()
   @Endpoint('Import completions', ImportResult)
   completions(
-    @CurrentCommand() command: Command,
+    @KeyedCtx() ctx: KeyedContext,
     @Body() body: Readable | undefined,
     @Query() query: CompletionImportQuery,
   ): Promise<ImportResult> {
-    return this.imports.run({ command, body, query }, importCompletions, 'completions.imported');
+    return this.imports.completions(ctx, body, query);
   }
 }

@@ -1,14 +1,12 @@
 import { DATE_ORDERS, type DateOrder } from '@assay/files';
 import { BooleanField, EnumField, NestedField, NumberField, TextField } from '@assay/platform';
 import { IdField, ProseField } from '../api/fields';
-import { TimeZoneField } from '../schedules/schedule-fields';
+import { TimeZoneField } from '../assignments/schedules/schedule-fields';
 
 const optional = true;
 const integer = true;
 
 export class ImportQuery {
-  @BooleanField({ optional, description: 'Reports, faults included, and stores nothing.' })
-  dryRun?: boolean;
   @TextField({ optional, description: 'For a code page other than Windows-1252.' })
   encoding?: string;
 }

@@ -1,15 +1,22 @@
 import type { Readable } from 'node:stream';
+import { TenantQueue, type Write } from '@assay/platform';
 import { invalid, type Problem } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
-import { audit, type AuditAction } from '../audit/audit-entry.entity';
-import type { Command } from '../writes/command';
-import { Idempotency } from '../writes/idempotency';
-import { Turns } from '../writes/turns';
-import { type Write, Writes } from '../writes/writes';
-import type { ImportQuery, ImportResult } from './imports.dto';
+import { UsersService } from '../directory/users.service';
+import { Idempotency, type KeyedContext } from '../writes/idempotency';
+import { importCompletions } from './import-completions';
+import { importDirectory } from './import-directory';
+import type {
+  CompletionImportQuery,
+  DirectoryImportQuery,
+  DirectoryImportResult,
+  ImportResult,
+} from './imports.dto';
 import { type FileBytes, withUpload } from './upload';
 
-function refusal({ rejected, rows, errors }: ImportResult): Problem {
+type Figures = Omit<ImportResult, 'dryRun'>;
+
+function refusal({ rejected, rows, errors }: Figures): Problem {
   const faults = errors.map(({ message }) => message).join('; ');
   return invalid(`Nothing was imported: ${rejected} of ${rows} rows cannot be read. ${faults}`);
 }
@@ -18,45 +25,55 @@ function refusal({ rejected, rows, errors }: ImportResult): Problem {
 @Injectable()
 export class ImportsService {
   /** Bounds the files being held to one for each tenant. */
-  private readonly turns = new Turns();
+  private readonly uploads = new TenantQueue({ perTenant: 1 });
 
   constructor(
-    private readonly writes: Writes,
     private readonly idempotency: Idempotency,
+    private readonly users: UsersService,
   ) {}
 
-  run<Query extends ImportQuery, Result extends ImportResult>(
-    { command, body, query }: { command: Command; body: Readable | undefined; query: Query },
-    importer: (write: Write, file: FileBytes, query: Query) => Promise<Result>,
-    action: AuditAction,
-  ): Promise<Result> {
-    let file: FileBytes = [];
-    // The bytes arrive before the transaction starts, so that a slow upload holds no lock.
-    const afterUpload = (transact: () => Promise<Result>) =>
-      this.turns.take(command.caller.tenantId, () =>
-        withUpload(body, (bytes, sha256) => {
-          file = bytes;
-          command.uploadDigest = sha256;
-          return transact();
-        }),
-      );
+  directory(
+    ctx: KeyedContext,
+    body: Readable | undefined,
+    query: DirectoryImportQuery,
+  ): Promise<DirectoryImportResult> {
+    return this.run(ctx, body, 'directory.imported', (write, file) =>
+      importDirectory(this.users, write, file, query),
+    );
+  }
 
-    // A dry run does all the work and rolls it back, so its figures are those of a real import.
-    const rehearse = async (write: Write) => {
-      await write.db.query('SAVEPOINT dry_run');
-      const result = await importer(write, file, query);
-      await write.db.query('ROLLBACK TO dry_run');
-      return result;
-    };
-    if (query.dryRun) return afterUpload(() => this.writes.run(command, rehearse));
+  completions(
+    ctx: KeyedContext,
+    body: Readable | undefined,
+    query: CompletionImportQuery,
+  ): Promise<ImportResult> {
+    return this.run(ctx, body, 'completions.imported', (write, file) =>
+      importCompletions(write, file, query),
+    );
+  }
 
-    const store = async (write: Write) => {
-      const result = await importer(write, file, query);
-      const { dryRun, rejected, errors, ...figures } = result;
-      if (rejected > 0) throw refusal(result);
-      await audit(write, action, null, { sha256: command.uploadDigest, ...figures });
-      return result;
+  private run<Result extends Figures>(
+    ctx: KeyedContext,
+    body: Readable | undefined,
+    action: string,
+    importer: (write: Write, file: FileBytes) => Promise<Result>,
+  ): Promise<Result & { dryRun: boolean }> {
+    const { tenantId, dryRun, signal } = ctx;
+    const store = async (write: Write, file: FileBytes, sha256: string) => {
+      const result = await importer(write, file);
+      const { rejected, errors, ...figures } = result;
+      // A dry run lists the bad rows instead.
+      if (rejected > 0 && !dryRun) throw refusal(result);
+      await write.audit({ action, subjectId: null, details: { sha256, ...figures } });
+      return { dryRun, ...result };
     };
-    return this.idempotency.once(command, store, afterUpload);
+    return this.idempotency.withKey(ctx, (runOnce) => {
+      // The bytes arrive before the transaction starts, so that a slow upload holds no lock.
+      const receive = () =>
+        withUpload(body, (file, uploadDigest) =>
+          runOnce((write) => store(write, file, uploadDigest), { heavy: true, uploadDigest }),
+        );
+      return this.uploads.run(tenantId, receive, signal);
+    });
   }
 }

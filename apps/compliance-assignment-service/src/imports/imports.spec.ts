@@ -46,6 +46,7 @@ describe('an HR export', () => {
       orgUnitId: 'hospital',
       active: true,
       attributes: { role: 'nurse', hours: '37,5' },
+      etag: expect.any(String),
     });
     expect(await importStaff(CLEAN)).toMatchObject({ created: 0, updated: 0, unchanged: 3 });
   });

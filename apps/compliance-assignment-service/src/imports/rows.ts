@@ -1,7 +1,8 @@
 import { readTable, type Row, type Table, type TableOptions } from '@assay/files';
+import { queryRows, type Sql } from '@assay/platform';
 import { invalid } from '@assay/problem-details';
+import type { EntityManager } from 'typeorm';
 import { ID, isId } from '../api/fields';
-import type { Write } from '../writes/writes';
 import type { ImportResult } from './imports.dto';
 import type { FileBytes } from './upload';
 
@@ -66,8 +67,8 @@ export const warnOfGuess = (table: { encoding: string }, named: string | undefin
     ? ['The file is not UTF-8 and was read as Windows-1252. If names look wrong, set encoding.']
     : [];
 
-/** The `value` column of a query about the tenant, which is its `$1`. */
-export async function valuesOf({ db, tenantId }: Write, sql: string): Promise<string[]> {
-  const rows = await db.query<{ value: string }[]>(sql, [tenantId]);
+/** The `value` column of a query. */
+export async function valuesOf(db: EntityManager, query: Sql): Promise<string[]> {
+  const rows = await queryRows<{ value: string }>(db, query);
   return rows.map(({ value }) => value);
 }

@@ -1,14 +1,14 @@
-import { Clock, Jobs, Logger, mendText } from '@assay/platform';
+import { Clock, Database, Jobs, Logger, mendText, type Origin } from '@assay/platform';
 import { messageOf } from '@assay/problem-details';
 import { Injectable, type OnApplicationShutdown } from '@nestjs/common';
 import { createTransport } from 'nodemailer';
-import { DataSource, type EntityManager } from 'typeorm';
+import type { EntityManager } from 'typeorm';
 import { publicId } from '../api/ids';
-import { isTargeted } from '../roster/audience.queries';
+import { isTargeted } from '../assignments/audience.queries';
 import { ComplianceSettings } from '../settings';
-import { needsNoNotice } from '../steps/window-step';
 import { compose } from './compose';
 import { claimDelivery, type Delivery, type Outcome, saveOutcome } from './delivery.queries';
+import { needsNoNotice } from './steps/window-step';
 
 const FIRST_RETRY_MS = 5000;
 const LONGEST_RETRY_MS = 5 * 60_000;
@@ -46,7 +46,7 @@ export class DeliveryJob implements OnApplicationShutdown {
   private lastTenant = '';
 
   constructor(
-    private readonly db: DataSource,
+    private readonly database: Database,
     private readonly settings: ComplianceSettings,
     private readonly clock: Clock,
     private readonly logger: Logger,
@@ -56,7 +56,7 @@ export class DeliveryJob implements OnApplicationShutdown {
     this.smtp = url
       ? createTransport({ url, pool: true, maxConnections: 1, maxRequeues: 0, ...TIMEOUTS })
       : undefined;
-    jobs.every('deliver-notifications', 1000, () => this.deliverNext());
+    jobs.every('deliver-notifications', 1000, (job) => this.deliverNext(job));
   }
 
   onApplicationShutdown(): void {
@@ -64,15 +64,15 @@ export class DeliveryJob implements OnApplicationShutdown {
   }
 
   /** The row stays locked while its mail is sent, so no other replica can send it too. */
-  private deliverNext(): Promise<boolean> {
-    return this.db.transaction(async (db) => {
+  private deliverNext(job: Origin): Promise<boolean> {
+    return this.database.transaction(job, async (db) => {
       const now = this.clock.now();
       const delivery =
         (await claimDelivery(db, this.lastTenant, now)) ?? (await claimDelivery(db, '', now));
       if (!delivery) return false;
       this.lastTenant = delivery.tenantId;
       const outcome = await this.deliver(db, delivery);
-      await saveOutcome(db, delivery.id, outcome, this.clock.now());
+      await saveOutcome(db, delivery, outcome, this.clock.now());
       // A mail server that is down is tried once a second, not once for each waiting mail.
       return !outcome.serverIsDown;
     });

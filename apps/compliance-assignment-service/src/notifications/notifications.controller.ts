@@ -1,5 +1,4 @@
-import type { Caller } from '@assay/auth';
-import { CurrentCaller, Endpoint, Roles } from '@assay/platform';
+import { Ctx, Endpoint, type RequestContext, Roles } from '@assay/platform';
 import { Controller, Get, Query } from '@nestjs/common';
 import { NotificationPage, NotificationQuery } from './notifications.dto';
 import { NotificationsService } from './notifications.service';
@@ -11,10 +10,7 @@ export class NotificationsController {
   @Get()
   @Roles('compliance_admin', 'auditor', 'manager', 'learner')
   @Endpoint('List reminders and escalations, newest first', NotificationPage)
-  list(
-    @CurrentCaller() caller: Caller,
-    @Query() query: NotificationQuery,
-  ): Promise<NotificationPage> {
-    return this.notifications.list(caller, query);
+  list(@Ctx() ctx: RequestContext, @Query() query: NotificationQuery): Promise<NotificationPage> {
+    return this.notifications.list(ctx, query);
   }
 }

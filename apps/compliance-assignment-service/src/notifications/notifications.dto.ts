@@ -23,9 +23,14 @@ export class NotificationView {
   @EnumField(KINDS) kind!: (typeof KINDS)[number];
   @NumberField({ integer: true, nullable }) level!: number | null;
   @EnumField(['user', 'manager']) audience!: 'user' | 'manager';
-  @IdField({ nullable }) recipientId!: string | null;
+  @IdField({
+    nullable,
+    description: 'Null, like `address` and `reason`, if the caller may not see them.',
+  })
+  recipientId!: string | null;
   @ProseField({ nullable }) address!: string | null;
-  @ProseField({ nullable }) subject!: string | null;
+  @ProseField({ nullable, description: 'A learner or a manager sees only that of their own mail.' })
+  subject!: string | null;
   @EnumField(STATUSES, { description: '`recorded`: it was due, but no mail server is set.' })
   status!: NotificationStatus;
   @ProseField({ nullable, description: 'Why it has not been sent.' }) reason!: string | null;

@@ -1,10 +1,9 @@
 import { type CsvCell, writeCsv } from '@assay/files';
-import type { EntityManager } from 'typeorm';
+import type { Database, RequestContext } from '@assay/platform';
 import { publicId } from '../api/ids';
 import { inLanguage } from '../api/localized';
-import type { Assignment } from '../assignments/assignment.entity';
-import { lastDayBefore } from '../schedules/calendar';
-import { readRows, type ReportScope } from './report.queries';
+import { lastDayBefore } from '../assignments/schedules/calendar';
+import { readRows, type ReportRow, type ReportScope } from './report.queries';
 
 const HEADERS = [
   'asOf',
@@ -24,16 +23,32 @@ const HEADERS = [
   'completedAt',
 ];
 
-async function* cells(
-  db: EntityManager,
+/** Each page takes a connection of its own, so a slow download holds none in between. */
+async function* pages(
+  database: Database,
+  ctx: RequestContext,
   scope: ReportScope,
-  assignments: Assignment[],
+  assignmentKey: number,
+): AsyncGenerator<ReportRow[]> {
+  const read = (after: number) =>
+    database.heavy(ctx, (db) => readRows(db, scope, assignmentKey, after));
+  for (let after: number | undefined = 0; after !== undefined;) {
+    const { rows, last } = await read(after);
+    yield rows;
+    after = last;
+  }
+}
+
+async function* cells(
+  database: Database,
+  ctx: RequestContext,
+  scope: ReportScope,
 ): AsyncGenerator<CsvCell[]> {
   const asOf = scope.asOf.toISOString();
-  for (const { key, id, title, courseId, timeZone } of assignments) {
+  for (const { key, id, title, courseId, timeZone } of scope.assignments) {
     const about = [asOf, id, inLanguage(title), courseId];
     const lastDays = new Map<number, string>();
-    for await (const rows of readRows(db, scope, key)) {
+    for await (const rows of pages(database, ctx, scope, key)) {
       for (const row of rows) {
         const lastDay = lastDays.get(+row.dueAt) ?? lastDayBefore(row.dueAt, timeZone);
         lastDays.set(+row.dueAt, lastDay);
@@ -47,7 +62,7 @@ async function* cells(
 
 /** A line for each window that the JSON report counts. */
 export const reportCsv = (
-  db: EntityManager,
+  database: Database,
+  ctx: RequestContext,
   scope: ReportScope,
-  assignments: Assignment[],
-): AsyncGenerator<string> => writeCsv(HEADERS, cells(db, scope, assignments));
+): AsyncGenerator<string> => writeCsv(HEADERS, cells(database, ctx, scope));

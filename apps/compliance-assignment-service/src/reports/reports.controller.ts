@@ -1,5 +1,4 @@
-import type { Caller } from '@assay/auth';
-import { CurrentCaller, RateLimited, Roles } from '@assay/platform';
+import { Ctx, RateLimited, type RequestContext, Roles } from '@assay/platform';
 import { Controller, Get, Query, Res } from '@nestjs/common';
 import { ApiExtraModels, ApiOkResponse, ApiOperation, getSchemaPath } from '@nestjs/swagger';
 import type { FastifyReply } from 'fastify';
@@ -24,13 +23,13 @@ export class ReportsController {
     },
   })
   async get(
-    @CurrentCaller() caller: Caller,
+    @Ctx() ctx: RequestContext,
     @Query() query: ReportQuery,
     @Res() reply: FastifyReply,
   ): Promise<void> {
-    if (query.format !== 'csv') return reply.send(await this.reports.counts(caller, query));
+    if (query.format !== 'csv') return reply.send(await this.reports.counts(ctx, query));
     // Fastify cuts the connection if the stream fails. Nest's StreamableFile would end it as if whole.
-    const { name, content } = await this.reports.csv(caller, query);
+    const { name, content } = await this.reports.csv(ctx, query);
     return reply
       .type('text/csv; charset=utf-8')
       .header('content-disposition', `attachment; filename="${name}"`)

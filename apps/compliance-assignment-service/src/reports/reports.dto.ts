@@ -8,7 +8,7 @@ import {
   TimestampField,
 } from '@assay/platform';
 import { IdField, Link } from '../api/fields';
-import { isDay } from '../schedules/calendar';
+import { isDay } from '../assignments/schedules/calendar';
 
 const optional = true;
 const nullable = true;

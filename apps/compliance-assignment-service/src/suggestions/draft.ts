@@ -1,7 +1,7 @@
 import { EnumField, NumberField, TextField } from '@assay/platform';
 import { inLanguage } from '../api/localized';
 import type { NewAssignment } from '../assignments/assignments.dto';
-import type { Day } from '../schedules/calendar';
+import type { Day } from '../assignments/schedules/calendar';
 import type { Gap } from './gaps.queries';
 import type { SuggestionContext } from './suggestions.dto';
 

@@ -1,11 +1,10 @@
-import type { Caller } from '@assay/auth';
 import {
-  CurrentCaller,
-  CurrentTrace,
+  Ctx,
   Endpoint,
   RateLimited,
+  type RequestContext,
   Roles,
-  type Trace,
+  StoresNothing,
 } from '@assay/platform';
 import { Body, Controller, Post } from '@nestjs/common';
 import { SUGGEST_LIMITS } from '../api/rate-limits';
@@ -19,24 +18,21 @@ export class SuggestionsController {
   @Post('suggest')
   @Roles('compliance_admin')
   @RateLimited(...SUGGEST_LIMITS)
+  @StoresNothing()
   @Endpoint("Draft an assignment that closes an org unit's gap, and store nothing", Suggestion)
-  suggest(
-    @CurrentCaller() caller: Caller,
-    @Body() { context }: SuggestionRequest,
-    @CurrentTrace() trace: Trace,
-  ): Promise<Suggestion> {
-    return this.suggestions.suggest(caller, context, trace);
+  suggest(@Ctx() ctx: RequestContext, @Body() { context }: SuggestionRequest): Promise<Suggestion> {
+    return this.suggestions.suggest(ctx, context);
   }
 
   @Post('recommend')
   @Roles('compliance_admin')
   @RateLimited(...SUGGEST_LIMITS)
+  @StoresNothing()
   @Endpoint('Another name for `suggest`, with which it shares its rate limits', Suggestion)
   recommend(
-    @CurrentCaller() caller: Caller,
+    @Ctx() ctx: RequestContext,
     @Body() { context }: SuggestionRequest,
-    @CurrentTrace() trace: Trace,
   ): Promise<Suggestion> {
-    return this.suggestions.suggest(caller, context, trace);
+    return this.suggestions.suggest(ctx, context);
   }
 }

@@ -1,9 +1,7 @@
-import type { Caller } from '@assay/auth';
-import { Clock, type Trace, traceIdOf } from '@assay/platform';
+import { Clock, Database, type RequestContext, traceIdOf } from '@assay/platform';
 import { Injectable } from '@nestjs/common';
-import { DataSource } from 'typeorm';
+import { dayOf, shift } from '../assignments/schedules/calendar';
 import { withDescendants } from '../directory/org-units.queries';
-import { dayOf, shift } from '../schedules/calendar';
 import { draftByRules, proposalOf } from './draft';
 import { findGaps } from './gaps.queries';
 import { ModelDrafter } from './model-drafter';
@@ -15,21 +13,20 @@ const BY_RULES = { model: 'rules', cost: { microUSD: 0, tokens: { in: 0, out: 0 
 @Injectable()
 export class SuggestionsService {
   constructor(
-    private readonly db: DataSource,
+    private readonly database: Database,
     private readonly drafter: ModelDrafter,
     private readonly clock: Clock,
   ) {}
 
-  async suggest(
-    { tenantId }: Caller,
-    context: SuggestionContext,
-    trace: Trace,
-  ): Promise<Suggestion> {
+  async suggest(ctx: RequestContext, context: SuggestionContext): Promise<Suggestion> {
+    const { tenantId, trace } = ctx;
     const { orgUnitId, lookbackDays } = context;
     const now = this.clock.now();
     const since = shift(now, `-P${lookbackDays}D`, 'UTC');
-    const units = await withDescendants(this.db.manager, tenantId, [orgUnitId]);
-    const gaps = await findGaps(this.db.manager, tenantId, units, { since, now });
+    const gaps = await this.database.heavy(ctx, async (db) => {
+      const units = await withDescendants(db, tenantId, [orgUnitId]);
+      return findGaps(db, tenantId, units, { since, now });
+    });
     const provenance = { ...PROMPT, traceId: traceIdOf(trace) };
     if (!gaps[0]) {
       const en = `There is no gap to close: no active person in ${orgUnitId} lacks a known course without being assigned it.`;

@@ -1,18 +1,17 @@
-import { invalidBody } from '@assay/platform';
+import { TOPICS } from '@assay/events';
+import { invalidBody, type Write } from '@assay/platform';
 import { conflict } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
+import { eventAbout } from '../api/events';
 import type { Assignment } from '../assignments/assignment.entity';
 import { getAssignment } from '../assignments/assignments.queries';
-import { Announcer } from '../audit/announcer';
-import { audit } from '../audit/audit-entry.entity';
-import { credit } from '../completions/crediting';
-import { queueReview } from '../roster/roster-tasks.queries';
-import { addDays, shift, startOfDay } from '../schedules/calendar';
-import type { Command } from '../writes/command';
-import { Idempotency } from '../writes/idempotency';
-import type { Write } from '../writes/writes';
+import { addDays, shift, startOfDay } from '../assignments/schedules/calendar';
+import { Idempotency, type KeyedContext } from '../writes/idempotency';
+import { credit } from './crediting/crediting';
+import { queueReview } from './roster/roster-tasks';
 import type { Exemption, Extension, WindowView } from './windows.dto';
-import { exemptWindow, extendWindow, viewOf, type WindowRow } from './windows.queries';
+import { TrainingWindow } from './windows.entities';
+import { extendWindow, viewOf, type WindowRow, withWindowEtag } from './windows.queries';
 import { getWindow } from './windows.service';
 
 const SETTLED = ['completed', 'exempt', 'withdrawn'];
@@ -35,13 +34,10 @@ function newDeadline({ dueAt, lastDay }: Extension, window: WindowRow, now: Date
 /** More time, or none needed, for one person. */
 @Injectable()
 export class ExceptionsService {
-  constructor(
-    private readonly idempotency: Idempotency,
-    private readonly announcer: Announcer,
-  ) {}
+  constructor(private readonly idempotency: Idempotency) {}
 
-  extend(command: Command, id: string, extension: Extension): Promise<WindowView> {
-    return this.change(command, id, async (write, window, assignment) => {
+  extend(ctx: KeyedContext, id: string, extension: Extension): Promise<WindowView> {
+    return this.change(ctx, id, async (write, window, assignment) => {
       if (assignment.state === 'archived')
         throw conflict('The assignment is archived, so its windows cannot be extended');
       const dueAt = newDeadline(extension, window, write.now);
@@ -53,32 +49,40 @@ export class ExceptionsService {
 
       const { assignmentId, userId } = window;
       const data = { assignmentId, userId, dueAt, graceUntil, formerDueAt: window.dueAt };
-      await audit(write, 'window.extended', id, { ...data, reason: extension.reason });
-      await this.announcer.announce(write, [
-        { type: 'assignment.window.extended', subject: id, data: { id, ...data } },
+      const details = { ...data, reason: extension.reason };
+      await write.audit({ action: 'window.extended', subjectId: id, details });
+      await write.publish(TOPICS.compliance, [
+        eventAbout(id, 'assignment.window.extended', { id, ...data }),
       ]);
     });
   }
 
-  exempt(command: Command, id: string, { reason }: Exemption): Promise<WindowView> {
-    return this.change(command, id, async (write, window) => {
+  exempt(ctx: KeyedContext, id: string, { reason }: Exemption): Promise<WindowView> {
+    return this.change(ctx, id, async ({ db, now, audit }, window) => {
       const { assignmentId, userId } = window;
-      await exemptWindow(write, window.id);
-      await audit(write, 'window.exempted', id, { assignmentId, userId, reason });
+      await db.update(TrainingWindow, window.id, { exemptedAt: now, nextStepAt: now });
+      await audit({
+        action: 'window.exempted',
+        subjectId: id,
+        details: { assignmentId, userId, reason },
+      });
     });
   }
 
-  private change(
-    command: Command,
+  private async change(
+    ctx: KeyedContext,
     id: string,
     work: (write: Write, window: WindowRow, assignment: Assignment) => Promise<void>,
   ): Promise<WindowView> {
-    return this.idempotency.once(command, async (write) => {
-      const read = () => getWindow(write.db, command.caller, id, write.now);
+    const changed = await this.idempotency.once(ctx, async (write) => {
+      const read = () => getWindow(write.db, ctx, id, write.now);
       const window = await read();
+      write.checkVersion('window', viewOf(window).etag);
       if (SETTLED.includes(window.state)) throw conflict(`The window is already ${window.state}`);
       await work(write, window, await getAssignment(write.db, write.tenantId, window.assignmentId));
       return viewOf(await read());
     });
+    // An answer that the release before has stored has no `etag`.
+    return withWindowEtag(changed);
   }
 }

@@ -1,8 +1,15 @@
-import type { Caller } from '@assay/auth';
-import { CurrentCaller, Endpoint, RateLimited, Roles } from '@assay/platform';
+import {
+  Conditional,
+  Ctx,
+  Endpoint,
+  RateLimited,
+  type RequestContext,
+  Roles,
+  Tagged,
+} from '@assay/platform';
 import { Body, Controller, Get, Param, Post, Query } from '@nestjs/common';
 import { WINDOWS_LIMIT } from '../api/rate-limits';
-import { Command, CurrentCommand, Idempotent } from '../writes/command';
+import { Idempotent, type KeyedContext, KeyedCtx } from '../writes/idempotency';
 import { ExceptionsService } from './exceptions.service';
 import {
   AnyWindowQuery,
@@ -27,59 +34,64 @@ export class WindowsController {
   @RateLimited(WINDOWS_LIMIT)
   @Endpoint("List an assignment's windows; for a manager, those of their line", WindowPage)
   ofAssignment(
-    @CurrentCaller() caller: Caller,
+    @Ctx() ctx: RequestContext,
     @Param('id') assignmentId: string,
     @Query() query: AssignmentWindowQuery,
   ): Promise<WindowPage> {
-    return this.windows.list(caller, { ...query, assignmentId });
+    return this.windows.list(ctx, { ...query, assignmentId });
   }
 
   @Get('users/:userId/windows')
   @Roles('learner', 'manager', 'compliance_admin')
   @Endpoint("List a person's training", WindowPage)
   ofUser(
-    @CurrentCaller() caller: Caller,
+    @Ctx() ctx: RequestContext,
     @Param('userId') userId: string,
     @Query() query: UserWindowQuery,
   ): Promise<WindowPage> {
-    return this.windows.listFor(caller, userId, query);
+    return this.windows.listFor(ctx, userId, query);
   }
 
   @Get('windows')
   @Roles('compliance_admin', 'auditor', 'manager', 'learner')
   @Endpoint('List the windows that the caller may see, across assignments', WindowPage)
-  list(@CurrentCaller() caller: Caller, @Query() query: AnyWindowQuery): Promise<WindowPage> {
-    return this.windows.list(caller, query);
+  list(@Ctx() ctx: RequestContext, @Query() query: AnyWindowQuery): Promise<WindowPage> {
+    return this.windows.list(ctx, query);
   }
 
   @Get('windows/:id')
   @Roles('compliance_admin', 'auditor', 'manager', 'learner')
+  @Tagged()
   @Endpoint('Read a window', WindowView)
-  get(@CurrentCaller() caller: Caller, @Param('id') id: string): Promise<WindowView> {
-    return this.windows.get(caller, id);
+  get(@Ctx() ctx: RequestContext, @Param('id') id: string): Promise<WindowView> {
+    return this.windows.get(ctx, id);
   }
 
   @Post('windows/:id/extend')
   @Roles('compliance_admin')
+  @Conditional()
   @Idempotent()
+  @Tagged()
   @Endpoint('Give a person a later deadline', WindowView)
   extend(
-    @CurrentCommand() command: Command,
+    @KeyedCtx() ctx: KeyedContext,
     @Param('id') id: string,
     @Body() body: Extension,
   ): Promise<WindowView> {
-    return this.exceptions.extend(command, id, body);
+    return this.exceptions.extend(ctx, id, body);
   }
 
   @Post('windows/:id/exempt')
   @Roles('compliance_admin')
+  @Conditional()
   @Idempotent()
+  @Tagged()
   @Endpoint('Excuse a person from one window', WindowView)
   exempt(
-    @CurrentCommand() command: Command,
+    @KeyedCtx() ctx: KeyedContext,
     @Param('id') id: string,
     @Body() body: Exemption,
   ): Promise<WindowView> {
-    return this.exceptions.exempt(command, id, body);
+    return this.exceptions.exempt(ctx, id, body);
   }
 }

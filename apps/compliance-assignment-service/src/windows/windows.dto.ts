@@ -1,6 +1,7 @@
 import {
   BooleanField,
   EnumField,
+  EtagField,
   NumberField,
   PageOf,
   PageQuery,
@@ -8,7 +9,7 @@ import {
   TimestampField,
 } from '@assay/platform';
 import { IdField, type Localized, LocalizedField, ProseField } from '../api/fields';
-import { DayField } from '../schedules/schedule-fields';
+import { DayField } from '../assignments/schedules/schedule-fields';
 import { WINDOW_STATES, type WindowState } from './window-sql';
 
 const optional = true;
@@ -35,6 +36,7 @@ export class WindowView {
   @NumberField({ integer: true }) escalationLevel!: number;
   @NumberField({ integer: true }) remindersSent!: number;
   @TextField({ nullable }) enrollmentId!: string | null;
+  @EtagField() etag!: string;
 }
 
 export class WindowPage extends PageOf(WindowView) {}

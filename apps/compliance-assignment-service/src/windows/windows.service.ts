@@ -1,12 +1,12 @@
 import type { Caller } from '@assay/auth';
-import { Clock, readCursor, toPage } from '@assay/platform';
+import { Clock, Database, readCursor, type RequestContext, toPage } from '@assay/platform';
 import { notFound } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
-import { DataSource, type EntityManager } from 'typeorm';
+import type { EntityManager } from 'typeorm';
 import { isKey, storedId } from '../api/ids';
-import { checkSees, visiblePeople } from '../api/scope';
 import { getAssignment } from '../assignments/assignments.queries';
-import { isDay } from '../schedules/calendar';
+import { isDay } from '../assignments/schedules/calendar';
+import { checkSees, visiblePeople } from '../directory/visibility';
 import { WINDOW_STATES } from './window-sql';
 import type { AnyWindowQuery, WindowPage, WindowView } from './windows.dto';
 import { findWindows, viewOf, type WindowRow } from './windows.queries';
@@ -30,32 +30,33 @@ export async function getWindow(
 @Injectable()
 export class WindowsService {
   constructor(
-    private readonly db: DataSource,
+    private readonly database: Database,
     private readonly clock: Clock,
   ) {}
 
-  async list(caller: Caller, query: AnyWindowQuery): Promise<WindowPage> {
-    const { manager } = this.db;
-    const { tenantId } = caller;
+  async list(ctx: RequestContext, query: AnyWindowQuery): Promise<WindowPage> {
+    const { tenantId } = ctx;
     const after = readCursor(query, isKey, isKey, isDay);
-    if (query.assignmentId !== undefined)
-      await getAssignment(manager, tenantId, query.assignmentId);
-    const visible = await visiblePeople(manager, caller);
-    const filter = { ...query, tenantId, visible, after, states: query.state ?? LISTED };
+    const rows = await this.database.run(ctx, async (db) => {
+      if (query.assignmentId !== undefined) await getAssignment(db, tenantId, query.assignmentId);
+      const visible = await visiblePeople(db, ctx);
+      const filter = { ...query, tenantId, visible, after, states: query.state ?? LISTED };
+      return findWindows(db, filter, this.clock.now());
+    });
     return toPage(
-      await findWindows(manager, filter, this.clock.now()),
+      rows,
       query,
       (row) => [String(row.assignmentKey), String(row.personKey), row.occurrenceStart],
       viewOf,
     );
   }
 
-  async listFor(caller: Caller, userId: string, query: AnyWindowQuery): Promise<WindowPage> {
-    await checkSees(this.db.manager, caller, userId);
-    return this.list(caller, { ...query, userId });
+  async listFor(ctx: RequestContext, userId: string, query: AnyWindowQuery): Promise<WindowPage> {
+    await this.database.run(ctx, (db) => checkSees(db, ctx, userId));
+    return this.list(ctx, { ...query, userId });
   }
 
-  async get(caller: Caller, id: string): Promise<WindowView> {
-    return viewOf(await getWindow(this.db.manager, caller, id, this.clock.now()));
+  async get(ctx: RequestContext, id: string): Promise<WindowView> {
+    return viewOf(await this.database.run(ctx, (db) => getWindow(db, ctx, id, this.clock.now())));
   }
 }

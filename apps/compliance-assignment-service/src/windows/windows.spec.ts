@@ -202,6 +202,14 @@ describe('a completion', () => {
   });
 });
 
+it('a course start is audited, once', async () => {
+  const start = { userId: 'ann', courseId: 'fire', startedAt: '2026-01-15T07:00:00.000Z' };
+  for (const key of ['one', 'two']) await post('/course-starts', start, key).expect(201, start);
+  expect((await get('/audit?action=course_start.recorded')).data).toMatchObject([
+    { actor: 'tester', subjectId: 'ann', details: start },
+  ]);
+});
+
 describe('standing', () => {
   it('needs a completion, is lost with a deadline, and comes back after a miss', async () => {
     const expectStanding = async (inGoodStanding, reason) =>
