@@ -54,6 +54,7 @@ describeConformance({
     headers: { 'idempotency-key': 'conformance' },
   },
   list: '/api/v1/courses',
+  servingWrites: ['POST /api/v1/completions', 'POST /api/v1/assignments'],
   writes: {
     ...replace('/directory/users', { name: 'Ann' }),
     ...replace('/directory/org-units', { parentId: 'hospital' }),

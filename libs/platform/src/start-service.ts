@@ -1,3 +1,4 @@
+import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
 import { Clock } from './clock';
@@ -43,12 +44,23 @@ export async function migrateService(
   }
 }
 
-async function drainRequests(app: NestFastifyApplication): Promise<void> {
+/** Call before listening. The function that it returns lets the requests in flight finish. */
+function drainerOf(app: NestFastifyApplication): () => Promise<void> {
   const server = app.getHttpServer();
-  // A keep-alive connection that was busy when the server closed would otherwise hold it open.
-  const reaper = setInterval(() => server.closeIdleConnections(), 50);
-  await app.getHttpAdapter().getInstance().close();
-  clearInterval(reaper);
+  const sockets = new Set<Socket>();
+  server.on('connection', (socket) =>
+    sockets.add(socket.once('close', () => sockets.delete(socket))),
+  );
+  return async () => {
+    // Two kinds of connection would hold the server open: one that was busy when it closed, and one
+    // that a client has opened ahead of need, which Node does not count as idle.
+    const reaper = setInterval(() => {
+      server.closeIdleConnections();
+      for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
+    }, 50);
+    await app.getHttpAdapter().getInstance().close();
+    clearInterval(reaper);
+  };
 }
 
 export async function startService(
@@ -67,6 +79,7 @@ export async function startService(
   };
 
   const app = await createApp(service, { settings, pools, logger, clock });
+  const drainRequests = drainerOf(app);
   await app.listen(settings.PORT ?? service.defaultPort, settings.HOST);
   if (!options.manualJobs) app.get(Jobs).start();
   const url = await app.getUrl();
@@ -76,7 +89,7 @@ export async function startService(
     app.get(Readiness).startDraining();
     // A load balancer goes on sending requests until it has seen readiness fail.
     await sleep(settings.SHUTDOWN_DELAY_MS);
-    await drainRequests(app);
+    await drainRequests();
     await app.get(Jobs).stop();
     await app.close();
     for (const { dataSource } of Object.values(pools)) await dataSource.destroy();

@@ -510,6 +510,8 @@ export interface components {
             created_at: string;
             /** Format: date-time */
             updated_at: string;
+            /** @description Send it as `If-Match`. */
+            etag: string;
         };
         ExperimentPage: {
             data: components["schemas"]["ExperimentView"][];
@@ -571,6 +573,8 @@ export interface components {
         OverrideView: {
             variant_name: string;
             unit_id: string;
+            /** @description Send it as `If-Match`. */
+            etag: string;
         };
         OverridePage: {
             data: components["schemas"]["OverrideView"][];
@@ -942,8 +946,10 @@ export interface operations {
     Experiments_create: {
         parameters: {
             query?: {
-                /** @description Checks and answers as usual, but stores nothing. */
+                /** @description Checks and answers as usual, but changes nothing. */
                 dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
             };
             header?: never;
             path?: never;
@@ -958,6 +964,8 @@ export interface operations {
             /** @description Success */
             201: {
                 headers: {
+                    /** @description The current version. */
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -989,6 +997,8 @@ export interface operations {
             /** @description Success */
             200: {
                 headers: {
+                    /** @description The current version. */
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -1009,10 +1019,15 @@ export interface operations {
     Experiments_update: {
         parameters: {
             query?: {
-                /** @description Checks and answers as usual, but stores nothing. */
+                /** @description Checks and answers as usual, but changes nothing. */
                 dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
             };
-            header?: never;
+            header?: {
+                /** @description The `ETag` that was last read. */
+                "If-Match"?: string;
+            };
             path: {
                 name: string;
             };
@@ -1027,6 +1042,8 @@ export interface operations {
             /** @description Success */
             200: {
                 headers: {
+                    /** @description The current version. */
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -1046,8 +1063,16 @@ export interface operations {
     };
     Experiments_activate: {
         parameters: {
-            query?: never;
-            header?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header?: {
+                /** @description The `ETag` that was last read. */
+                "If-Match"?: string;
+            };
             path: {
                 name: string;
             };
@@ -1058,6 +1083,8 @@ export interface operations {
             /** @description Success */
             200: {
                 headers: {
+                    /** @description The current version. */
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -1077,8 +1104,16 @@ export interface operations {
     };
     Experiments_pause: {
         parameters: {
-            query?: never;
-            header?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header?: {
+                /** @description The `ETag` that was last read. */
+                "If-Match"?: string;
+            };
             path: {
                 name: string;
             };
@@ -1089,6 +1124,8 @@ export interface operations {
             /** @description Success */
             200: {
                 headers: {
+                    /** @description The current version. */
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -1108,8 +1145,16 @@ export interface operations {
     };
     Experiments_complete: {
         parameters: {
-            query?: never;
-            header?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header?: {
+                /** @description The `ETag` that was last read. */
+                "If-Match"?: string;
+            };
             path: {
                 name: string;
             };
@@ -1120,6 +1165,8 @@ export interface operations {
             /** @description Success */
             200: {
                 headers: {
+                    /** @description The current version. */
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -1211,8 +1258,18 @@ export interface operations {
     };
     Overrides_pin: {
         parameters: {
-            query?: never;
-            header?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header?: {
+                /** @description The `ETag` that was last read. */
+                "If-Match"?: string;
+                /** @description `*` to create it, but never replace it. */
+                "If-None-Match"?: string;
+            };
             path: {
                 name: string;
                 unit_id: string;
@@ -1228,6 +1285,8 @@ export interface operations {
             /** @description Success */
             200: {
                 headers: {
+                    /** @description The current version. */
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -1247,8 +1306,16 @@ export interface operations {
     };
     Overrides_unpin: {
         parameters: {
-            query?: never;
-            header?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header?: {
+                /** @description The `ETag` that was last read. */
+                "If-Match"?: string;
+            };
             path: {
                 name: string;
                 unit_id: string;
@@ -1478,7 +1545,12 @@ export interface operations {
     };
     DeadLetters_discard: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
             header?: never;
             path: {
                 id: string;
@@ -1507,7 +1579,12 @@ export interface operations {
     };
     DeadLetters_replay: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
             header?: never;
             path: {
                 id: string;

@@ -34,127 +34,6 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
-    "/api/v1/assignments": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        /** List assignments, newest first */
-        get: operations["Assignments_list"];
-        put?: never;
-        /** Create a draft */
-        post: operations["Assignments_create"];
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/assignments/{id}": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        /** Read an assignment; a learner or manager, one behind a window they see */
-        get: operations["Assignments_get"];
-        put?: never;
-        post?: never;
-        delete?: never;
-        options?: never;
-        head?: never;
-        /** Change a draft */
-        patch: operations["Assignments_update"];
-        trace?: never;
-    };
-    "/api/v1/assignments/{id}/activate": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        get?: never;
-        put?: never;
-        /** Start making windows */
-        post: operations["Assignments_activate"];
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/assignments/{id}/pause": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        get?: never;
-        put?: never;
-        /** Stop the clock, and with it new windows and mail */
-        post: operations["Assignments_pause"];
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/assignments/{id}/resume": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        get?: never;
-        put?: never;
-        /** Go on, with deadlines moved by the length of the pause */
-        post: operations["Assignments_resume"];
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/assignments/{id}/archive": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        get?: never;
-        put?: never;
-        /** End it, and withdraw its unfinished windows */
-        post: operations["Assignments_archive"];
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/assignments/{id}/targets": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        get?: never;
-        put?: never;
-        /** Add and remove targets */
-        post: operations["Assignments_changeTargets"];
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
     "/api/v1/audit": {
         parameters: {
             query?: never;
@@ -166,41 +45,6 @@ export interface paths {
         get: operations["Audit_list"];
         put?: never;
         post?: never;
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/course-starts": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        get?: never;
-        put?: never;
-        /** Record that a person began a course */
-        post: operations["Completions_start"];
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/completions": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        /** List completions, the most recently recorded first */
-        get: operations["Completions_list"];
-        put?: never;
-        /** Record that a person completed a course */
-        post: operations["Completions_record"];
         delete?: never;
         options?: never;
         head?: never;
@@ -347,51 +191,121 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
-    "/api/v1/directory/import": {
+    "/api/v1/assignments": {
         parameters: {
             query?: never;
             header?: never;
             path?: never;
             cookie?: never;
         };
-        get?: never;
+        /** List assignments, newest first */
+        get: operations["Assignments_list"];
         put?: never;
-        /** Import an HR export */
-        post: operations["Imports_directory"];
+        /** Create a draft */
+        post: operations["Assignments_create"];
         delete?: never;
         options?: never;
         head?: never;
         patch?: never;
         trace?: never;
     };
-    "/api/v1/completions/import": {
+    "/api/v1/assignments/{id}": {
         parameters: {
             query?: never;
             header?: never;
             path?: never;
             cookie?: never;
         };
-        get?: never;
-        put?: never;
-        /** Import completions */
-        post: operations["Imports_completions"];
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/notifications": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        /** List reminders and escalations, newest first */
-        get: operations["Notifications_list"];
+        /** Read an assignment; a learner or manager, one behind a window they see */
+        get: operations["Assignments_get"];
         put?: never;
         post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        /** Change a draft */
+        patch: operations["Assignments_update"];
+        trace?: never;
+    };
+    "/api/v1/assignments/{id}/activate": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Start making windows */
+        post: operations["Assignments_activate"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/assignments/{id}/pause": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Stop the clock, and with it new windows and mail */
+        post: operations["Assignments_pause"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/assignments/{id}/resume": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Go on, with deadlines moved by the length of the pause */
+        post: operations["Assignments_resume"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/assignments/{id}/archive": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** End it, and withdraw its unfinished windows */
+        post: operations["Assignments_archive"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/assignments/{id}/targets": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Add and remove targets */
+        post: operations["Assignments_changeTargets"];
         delete?: never;
         options?: never;
         head?: never;
@@ -409,74 +323,6 @@ export interface paths {
         put?: never;
         /** Show the first dates of a schedule, and store nothing */
         post: operations["Preview_preview"];
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/assignments/compliance-report": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        /** Report how things stood at a moment: counts, or a CSV of windows */
-        get: operations["Reports_get"];
-        put?: never;
-        post?: never;
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/users/{userId}/standing": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        /** Say whether a person's training in a course is current */
-        get: operations["Standing_get"];
-        put?: never;
-        post?: never;
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/assignments/suggest": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        get?: never;
-        put?: never;
-        /** Draft an assignment that closes an org unit's gap, and store nothing */
-        post: operations["Suggestions_suggest"];
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/api/v1/assignments/recommend": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        get?: never;
-        put?: never;
-        /** Another name for `suggest`, with which it shares its rate limits */
-        post: operations["Suggestions_recommend"];
         delete?: never;
         options?: never;
         head?: never;
@@ -585,6 +431,160 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/course-starts": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Record that a person began a course */
+        post: operations["Completions_start"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/completions": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List completions, the most recently recorded first */
+        get: operations["Completions_list"];
+        put?: never;
+        /** Record that a person completed a course */
+        post: operations["Completions_record"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/directory/import": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Import an HR export */
+        post: operations["Imports_directory"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/completions/import": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Import completions */
+        post: operations["Imports_completions"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/notifications": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List reminders and escalations, newest first */
+        get: operations["Notifications_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/assignments/compliance-report": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Report how things stood at a moment: counts, or a CSV of windows */
+        get: operations["Reports_get"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/users/{userId}/standing": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Say whether a person's training in a course is current */
+        get: operations["Standing_get"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/assignments/suggest": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Draft an assignment that closes an org unit's gap, and store nothing */
+        post: operations["Suggestions_suggest"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/assignments/recommend": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Another name for `suggest`, with which it shares its rate limits */
+        post: operations["Suggestions_recommend"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/dead-letters": {
         parameters: {
             query?: never;
@@ -644,6 +644,136 @@ export interface components {
         Health: {
             /** @enum {string} */
             status: "ok";
+        };
+        AuditEntryView: {
+            id: string;
+            /** Format: date-time */
+            at: string;
+            /** @description The token's subject, or `system`. */
+            actor: string;
+            /** @enum {string} */
+            action: "assignment.created" | "assignment.updated" | "assignment.activated" | "assignment.paused" | "assignment.resumed" | "assignment.archived" | "assignment.targets_changed" | "assignment.people_enrolled" | "assignment.people_withdrawn" | "window.extended" | "window.exempted" | "user.saved" | "org_unit.saved" | "group.saved" | "course.saved" | "directory.imported" | "completion.recorded" | "completions.imported" | "course_start.recorded" | "dead_letter.discarded" | "dead_letter.replayed";
+            subjectId: string | null;
+            details: {
+                [key: string]: unknown;
+            };
+        };
+        Pagination: {
+            nextCursor: string | null;
+            limit: number;
+        };
+        AuditPage: {
+            data: components["schemas"]["AuditEntryView"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        CourseView: {
+            id: string;
+            /**
+             * @example {
+             *       "en": "Fire safety"
+             *     }
+             */
+            title: {
+                [key: string]: string;
+            } | null;
+            /** Format: uri */
+            url: string | null;
+            versions: string[];
+            /** @description Send it as `If-Match`. */
+            etag: string;
+        };
+        CoursePage: {
+            data: components["schemas"]["CourseView"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        CourseInput: {
+            /**
+             * @example {
+             *       "en": "Fire safety"
+             *     }
+             */
+            title?: {
+                [key: string]: string;
+            } | null;
+            /** Format: uri */
+            url?: string | null;
+            /** @description The versions that an assignment may pin. */
+            versions?: string[];
+        };
+        UserView: {
+            id: string;
+            name: string | null;
+            email: string | null;
+            managerId: string | null;
+            orgUnitId: string | null;
+            active: boolean;
+            attributes: {
+                [key: string]: unknown;
+            };
+            /** @description Send it as `If-Match`. */
+            etag: string;
+        };
+        UserPage: {
+            data: components["schemas"]["UserView"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        UserInput: {
+            name?: string | null;
+            email?: string | null;
+            managerId?: string | null;
+            orgUnitId?: string | null;
+            /** @description Defaults to true. */
+            active?: boolean;
+            /** @description For group rules. `language` sets that of their mail. */
+            attributes?: {
+                [key: string]: unknown;
+            };
+        };
+        OrgUnitView: {
+            id: string;
+            name: string | null;
+            parentId: string | null;
+            /** @description Send it as `If-Match`. */
+            etag: string;
+        };
+        OrgUnitPage: {
+            data: components["schemas"]["OrgUnitView"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        OrgUnitInput: {
+            name?: string | null;
+            parentId?: string | null;
+        };
+        GroupSummary: {
+            id: string;
+            name: string | null;
+            rule: {
+                [key: string]: unknown;
+            } | null;
+        };
+        GroupPage: {
+            data: components["schemas"]["GroupSummary"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        GroupView: {
+            id: string;
+            name: string | null;
+            rule: {
+                [key: string]: unknown;
+            } | null;
+            /** @description Null for a rule: list users by `groupId`. */
+            members: string[] | null;
+            memberCount: number;
+            /** @description Send it as `If-Match`. */
+            etag: string;
+        };
+        GroupInput: {
+            name?: string | null;
+            members?: string[] | null;
+            /** @description A condition over people's attributes. */
+            rule?: {
+                [key: string]: unknown;
+            } | null;
         };
         Target: {
             /** @enum {string} */
@@ -756,6 +886,8 @@ export interface components {
             state: "draft" | "active" | "paused" | "archived";
             /** @description In quotes, the `ETag`. */
             version: number;
+            /** @description Send it as `If-Match`. */
+            etag: string;
             /**
              * @example {
              *       "en": "Fire safety"
@@ -815,6 +947,8 @@ export interface components {
             state: "draft" | "active" | "paused" | "archived";
             /** @description In quotes, the `ETag`. */
             version: number;
+            /** @description Send it as `If-Match`. */
+            etag: string;
             /**
              * @example {
              *       "en": "Fire safety"
@@ -864,10 +998,6 @@ export interface components {
             horizonUntil: string | null;
             _links: components["schemas"]["AssignmentLinks"];
         };
-        Pagination: {
-            nextCursor: string | null;
-            limit: number;
-        };
         AssignmentPage: {
             data: components["schemas"]["AssignmentView"][];
             pagination: components["schemas"]["Pagination"];
@@ -914,22 +1044,106 @@ export interface components {
             add?: components["schemas"]["Target"][];
             remove?: components["schemas"]["Target"][];
         };
-        AuditEntryView: {
-            id: string;
-            /** Format: date-time */
-            at: string;
-            /** @description The token's subject, or `system`. */
-            actor: string;
-            /** @enum {string} */
-            action: "assignment.created" | "assignment.updated" | "assignment.activated" | "assignment.paused" | "assignment.resumed" | "assignment.archived" | "assignment.targets_changed" | "assignment.people_enrolled" | "assignment.people_withdrawn" | "window.extended" | "window.exempted" | "user.saved" | "org_unit.saved" | "group.saved" | "course.saved" | "directory.imported" | "completion.recorded" | "completions.imported";
-            subjectId: string | null;
-            details: {
-                [key: string]: unknown;
-            };
+        PreviewRequest: {
+            /**
+             * @description An RFC 5545 rule that repeats by whole days. Without one: once.
+             * @example FREQ=YEARLY
+             */
+            rrule?: string | null;
+            /** Format: date */
+            startDate: string;
+            /** @example P30D */
+            dueOffset: string;
+            /**
+             * @description Defaults to none.
+             * @example P30D
+             */
+            gracePeriod?: string;
+            /** @description Defaults to UTC. */
+            timeZone?: string;
+            /** @description Counts everyone's time from the day of activation. */
+            catchUp?: boolean;
+            /** @description Defaults to 10. */
+            count?: number;
         };
-        AuditPage: {
-            data: components["schemas"]["AuditEntryView"][];
+        PreviewOccurrence: {
+            /** Format: date */
+            occurrenceStart: string;
+            /** Format: date-time */
+            dueAt: string;
+            /** Format: date-time */
+            graceUntil: string;
+        };
+        Preview: {
+            occurrences: components["schemas"]["PreviewOccurrence"][];
+            warnings: string[];
+        };
+        WindowView: {
+            id: string;
+            assignmentId: string;
+            /**
+             * @example {
+             *       "en": "Fire safety"
+             *     }
+             */
+            assignmentTitle: {
+                [key: string]: string;
+            };
+            userId: string;
+            userName: string | null;
+            courseId: string;
+            /**
+             * @example {
+             *       "en": "Fire safety"
+             *     }
+             */
+            courseTitle: {
+                [key: string]: string;
+            } | null;
+            courseUrl: string | null;
+            /** Format: date */
+            occurrenceStart: string;
+            /** @description It has not begun, and cannot be completed yet. */
+            upcoming: boolean;
+            /** Format: date-time */
+            dueAt: string;
+            /**
+             * Format: date
+             * @description The last day on time, in `timeZone`.
+             */
+            lastDay: string;
+            timeZone: string;
+            /** Format: date-time */
+            graceUntil: string;
+            /** @enum {string} */
+            state: "open" | "in_progress" | "completed" | "overdue" | "closed_missed" | "exempt" | "withdrawn";
+            /** Format: date-time */
+            completedAt: string | null;
+            escalationLevel: number;
+            remindersSent: number;
+            enrollmentId: string | null;
+            /** @description Send it as `If-Match`. */
+            etag: string;
+        };
+        WindowPage: {
+            data: components["schemas"]["WindowView"][];
             pagination: components["schemas"]["Pagination"];
+        };
+        Extension: {
+            reason: string;
+            /**
+             * Format: date-time
+             * @description The new deadline. Give this or `lastDay`.
+             */
+            dueAt?: string;
+            /**
+             * Format: date
+             * @description The new last day on time, in the assignment's zone.
+             */
+            lastDay?: string;
+        };
+        Exemption: {
+            reason: string;
         };
         CourseStart: {
             userId: string;
@@ -985,107 +1199,6 @@ export interface components {
             data: components["schemas"]["CompletionView"][];
             pagination: components["schemas"]["Pagination"];
         };
-        CourseView: {
-            id: string;
-            /**
-             * @example {
-             *       "en": "Fire safety"
-             *     }
-             */
-            title: {
-                [key: string]: string;
-            } | null;
-            /** Format: uri */
-            url: string | null;
-            versions: string[];
-        };
-        CoursePage: {
-            data: components["schemas"]["CourseView"][];
-            pagination: components["schemas"]["Pagination"];
-        };
-        CourseInput: {
-            /**
-             * @example {
-             *       "en": "Fire safety"
-             *     }
-             */
-            title?: {
-                [key: string]: string;
-            } | null;
-            /** Format: uri */
-            url?: string | null;
-            /** @description The versions that an assignment may pin. */
-            versions?: string[];
-        };
-        UserView: {
-            id: string;
-            name: string | null;
-            email: string | null;
-            managerId: string | null;
-            orgUnitId: string | null;
-            active: boolean;
-            attributes: {
-                [key: string]: unknown;
-            };
-        };
-        UserPage: {
-            data: components["schemas"]["UserView"][];
-            pagination: components["schemas"]["Pagination"];
-        };
-        UserInput: {
-            name?: string | null;
-            email?: string | null;
-            managerId?: string | null;
-            orgUnitId?: string | null;
-            /** @description Defaults to true. */
-            active?: boolean;
-            /** @description For group rules. `language` sets that of their mail. */
-            attributes?: {
-                [key: string]: unknown;
-            };
-        };
-        OrgUnitView: {
-            id: string;
-            name: string | null;
-            parentId: string | null;
-        };
-        OrgUnitPage: {
-            data: components["schemas"]["OrgUnitView"][];
-            pagination: components["schemas"]["Pagination"];
-        };
-        OrgUnitInput: {
-            name?: string | null;
-            parentId?: string | null;
-        };
-        GroupSummary: {
-            id: string;
-            name: string | null;
-            rule: {
-                [key: string]: unknown;
-            } | null;
-        };
-        GroupPage: {
-            data: components["schemas"]["GroupSummary"][];
-            pagination: components["schemas"]["Pagination"];
-        };
-        GroupView: {
-            id: string;
-            name: string | null;
-            rule: {
-                [key: string]: unknown;
-            } | null;
-            /** @description Null for a rule: list users by `groupId`. */
-            members: string[] | null;
-            memberCount: number;
-        };
-        GroupInput: {
-            name?: string | null;
-            members?: string[] | null;
-            /** @description A condition over people's attributes. */
-            rule?: {
-                [key: string]: unknown;
-            } | null;
-        };
         ImportRowError: {
             row: number;
             message: string;
@@ -1128,8 +1241,10 @@ export interface components {
             level: number | null;
             /** @enum {string} */
             audience: "user" | "manager";
+            /** @description Null, like `address` and `reason`, if the caller may not see them. */
             recipientId: string | null;
             address: string | null;
+            /** @description A learner or a manager sees only that of their own mail. */
             subject: string | null;
             /**
              * @description `recorded`: it was due, but no mail server is set.
@@ -1147,40 +1262,6 @@ export interface components {
         NotificationPage: {
             data: components["schemas"]["NotificationView"][];
             pagination: components["schemas"]["Pagination"];
-        };
-        PreviewRequest: {
-            /**
-             * @description An RFC 5545 rule that repeats by whole days. Without one: once.
-             * @example FREQ=YEARLY
-             */
-            rrule?: string | null;
-            /** Format: date */
-            startDate: string;
-            /** @example P30D */
-            dueOffset: string;
-            /**
-             * @description Defaults to none.
-             * @example P30D
-             */
-            gracePeriod?: string;
-            /** @description Defaults to UTC. */
-            timeZone?: string;
-            /** @description Counts everyone's time from the day of activation. */
-            catchUp?: boolean;
-            /** @description Defaults to 10. */
-            count?: number;
-        };
-        PreviewOccurrence: {
-            /** Format: date */
-            occurrenceStart: string;
-            /** Format: date-time */
-            dueAt: string;
-            /** Format: date-time */
-            graceUntil: string;
-        };
-        Preview: {
-            occurrences: components["schemas"]["PreviewOccurrence"][];
-            warnings: string[];
         };
         ReportCounts: {
             /** @description The sum of the five states, without `exempt`. */
@@ -1263,71 +1344,6 @@ export interface components {
             rationale: {
                 [key: string]: string;
             };
-        };
-        WindowView: {
-            id: string;
-            assignmentId: string;
-            /**
-             * @example {
-             *       "en": "Fire safety"
-             *     }
-             */
-            assignmentTitle: {
-                [key: string]: string;
-            };
-            userId: string;
-            userName: string | null;
-            courseId: string;
-            /**
-             * @example {
-             *       "en": "Fire safety"
-             *     }
-             */
-            courseTitle: {
-                [key: string]: string;
-            } | null;
-            courseUrl: string | null;
-            /** Format: date */
-            occurrenceStart: string;
-            /** @description It has not begun, and cannot be completed yet. */
-            upcoming: boolean;
-            /** Format: date-time */
-            dueAt: string;
-            /**
-             * Format: date
-             * @description The last day on time, in `timeZone`.
-             */
-            lastDay: string;
-            timeZone: string;
-            /** Format: date-time */
-            graceUntil: string;
-            /** @enum {string} */
-            state: "open" | "in_progress" | "completed" | "overdue" | "closed_missed" | "exempt" | "withdrawn";
-            /** Format: date-time */
-            completedAt: string | null;
-            escalationLevel: number;
-            remindersSent: number;
-            enrollmentId: string | null;
-        };
-        WindowPage: {
-            data: components["schemas"]["WindowView"][];
-            pagination: components["schemas"]["Pagination"];
-        };
-        Extension: {
-            reason: string;
-            /**
-             * Format: date-time
-             * @description The new deadline. Give this or `lastDay`.
-             */
-            dueAt?: string;
-            /**
-             * Format: date
-             * @description The new last day on time, in the assignment's zone.
-             */
-            lastDay?: string;
-        };
-        Exemption: {
-            reason: string;
         };
         DeadLetter: {
             /** Format: uuid */
@@ -1442,6 +1458,531 @@ export interface operations {
             };
         };
     };
+    Audit_list: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+                /** @description An assignment, window, user, org unit, group or course. */
+                subjectId?: string;
+                action?: "assignment.created" | "assignment.updated" | "assignment.activated" | "assignment.paused" | "assignment.resumed" | "assignment.archived" | "assignment.targets_changed" | "assignment.people_enrolled" | "assignment.people_withdrawn" | "window.extended" | "window.exempted" | "user.saved" | "org_unit.saved" | "group.saved" | "course.saved" | "directory.imported" | "completion.recorded" | "completions.imported" | "course_start.recorded" | "dead_letter.discarded" | "dead_letter.replayed";
+                actor?: string;
+            };
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AuditPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Courses_list: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+            };
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CoursePage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Courses_get: {
+        parameters: {
+            query?: never;
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    /** @description The current version. */
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CourseView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Courses_put: {
+        parameters: {
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header?: {
+                /** @description The `ETag` that was last read. */
+                "If-Match"?: string;
+                /** @description `*` to create it, but never replace it. */
+                "If-None-Match"?: string;
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["CourseInput"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    /** @description The current version. */
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["CourseView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Directory_listUsers: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+                /** @description Part of an id, a name or an address. */
+                search?: string;
+                /** @description Includes the units below it. */
+                orgUnitId?: string;
+                /** @description For a manager, only a group whose members are listed. */
+                groupId?: string;
+                /** @description Their direct reports. */
+                managerId?: string;
+                active?: boolean;
+            };
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["UserPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Directory_getUser: {
+        parameters: {
+            query?: never;
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    /** @description The current version. */
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["UserView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Directory_putUser: {
+        parameters: {
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header?: {
+                /** @description The `ETag` that was last read. */
+                "If-Match"?: string;
+                /** @description `*` to create it, but never replace it. */
+                "If-None-Match"?: string;
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["UserInput"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    /** @description The current version. */
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["UserView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Directory_listOrgUnits: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+            };
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OrgUnitPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Directory_getOrgUnit: {
+        parameters: {
+            query?: never;
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    /** @description The current version. */
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OrgUnitView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Directory_putOrgUnit: {
+        parameters: {
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header?: {
+                /** @description The `ETag` that was last read. */
+                "If-Match"?: string;
+                /** @description `*` to create it, but never replace it. */
+                "If-None-Match"?: string;
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["OrgUnitInput"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    /** @description The current version. */
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["OrgUnitView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Directory_listGroups: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+            };
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["GroupPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Directory_getGroup: {
+        parameters: {
+            query?: never;
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    /** @description The current version. */
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["GroupView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Directory_putGroup: {
+        parameters: {
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header?: {
+                /** @description The `ETag` that was last read. */
+                "If-Match"?: string;
+                /** @description `*` to create it, but never replace it. */
+                "If-None-Match"?: string;
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["GroupInput"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    /** @description The current version. */
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["GroupView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     Assignments_list: {
         parameters: {
             query?: {
@@ -1482,7 +2023,12 @@ export interface operations {
     };
     Assignments_create: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
             header?: {
                 /** @description A repeat within 24 hours gets the first answer and changes nothing. */
                 "Idempotency-Key"?: string;
@@ -1500,6 +2046,8 @@ export interface operations {
             /** @description Success */
             201: {
                 headers: {
+                    /** @description The current version. */
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -1533,6 +2081,8 @@ export interface operations {
             /** @description Success */
             200: {
                 headers: {
+                    /** @description The current version. */
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -1552,12 +2102,17 @@ export interface operations {
     };
     Assignments_update: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
             header?: {
+                /** @description The `ETag` that was last read. */
+                "If-Match"?: string;
                 /** @description A repeat within 24 hours gets the first answer and changes nothing. */
                 "Idempotency-Key"?: string;
-                /** @description The `ETag` last seen. */
-                "If-Match"?: string;
                 "X-Tenant-Id"?: string;
             };
             path: {
@@ -1574,6 +2129,8 @@ export interface operations {
             /** @description Success */
             200: {
                 headers: {
+                    /** @description The current version. */
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -1593,12 +2150,17 @@ export interface operations {
     };
     Assignments_activate: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
             header?: {
+                /** @description The `ETag` that was last read. */
+                "If-Match"?: string;
                 /** @description A repeat within 24 hours gets the first answer and changes nothing. */
                 "Idempotency-Key"?: string;
-                /** @description The `ETag` last seen. */
-                "If-Match"?: string;
                 "X-Tenant-Id"?: string;
             };
             path: {
@@ -1611,6 +2173,8 @@ export interface operations {
             /** @description Success */
             200: {
                 headers: {
+                    /** @description The current version. */
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -1630,12 +2194,17 @@ export interface operations {
     };
     Assignments_pause: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
             header?: {
+                /** @description The `ETag` that was last read. */
+                "If-Match"?: string;
                 /** @description A repeat within 24 hours gets the first answer and changes nothing. */
                 "Idempotency-Key"?: string;
-                /** @description The `ETag` last seen. */
-                "If-Match"?: string;
                 "X-Tenant-Id"?: string;
             };
             path: {
@@ -1648,6 +2217,8 @@ export interface operations {
             /** @description Success */
             200: {
                 headers: {
+                    /** @description The current version. */
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -1667,12 +2238,17 @@ export interface operations {
     };
     Assignments_resume: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
             header?: {
+                /** @description The `ETag` that was last read. */
+                "If-Match"?: string;
                 /** @description A repeat within 24 hours gets the first answer and changes nothing. */
                 "Idempotency-Key"?: string;
-                /** @description The `ETag` last seen. */
-                "If-Match"?: string;
                 "X-Tenant-Id"?: string;
             };
             path: {
@@ -1685,6 +2261,8 @@ export interface operations {
             /** @description Success */
             200: {
                 headers: {
+                    /** @description The current version. */
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -1704,12 +2282,17 @@ export interface operations {
     };
     Assignments_archive: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
             header?: {
+                /** @description The `ETag` that was last read. */
+                "If-Match"?: string;
                 /** @description A repeat within 24 hours gets the first answer and changes nothing. */
                 "Idempotency-Key"?: string;
-                /** @description The `ETag` last seen. */
-                "If-Match"?: string;
                 "X-Tenant-Id"?: string;
             };
             path: {
@@ -1722,6 +2305,8 @@ export interface operations {
             /** @description Success */
             200: {
                 headers: {
+                    /** @description The current version. */
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -1741,12 +2326,17 @@ export interface operations {
     };
     Assignments_changeTargets: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
             header?: {
+                /** @description The `ETag` that was last read. */
+                "If-Match"?: string;
                 /** @description A repeat within 24 hours gets the first answer and changes nothing. */
                 "Idempotency-Key"?: string;
-                /** @description The `ETag` last seen. */
-                "If-Match"?: string;
                 "X-Tenant-Id"?: string;
             };
             path: {
@@ -1763,6 +2353,8 @@ export interface operations {
             /** @description Success */
             200: {
                 headers: {
+                    /** @description The current version. */
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -1780,17 +2372,134 @@ export interface operations {
             };
         };
     };
-    Audit_list: {
+    Preview_preview: {
+        parameters: {
+            query?: never;
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["PreviewRequest"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["Preview"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Windows_ofAssignment: {
         parameters: {
             query?: {
                 /** @description The `nextCursor` of the page before. */
                 cursor?: string;
                 /** @description Defaults to 50. */
                 limit?: number;
-                /** @description An assignment, window, user, org unit, group or course. */
-                subjectId?: string;
-                action?: "assignment.created" | "assignment.updated" | "assignment.activated" | "assignment.paused" | "assignment.resumed" | "assignment.archived" | "assignment.targets_changed" | "assignment.people_enrolled" | "assignment.people_withdrawn" | "window.extended" | "window.exempted" | "user.saved" | "org_unit.saved" | "group.saved" | "course.saved" | "directory.imported" | "completion.recorded" | "completions.imported";
-                actor?: string;
+                /** @description One, or several with commas. Defaults to all but `withdrawn`. */
+                state?: string[];
+                userId?: string;
+            };
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WindowPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Windows_ofUser: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+                /** @description One, or several with commas. Defaults to all but `withdrawn`. */
+                state?: string[];
+                assignmentId?: string;
+            };
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                userId: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WindowPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Windows_list: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+                /** @description One, or several with commas. Defaults to all but `withdrawn`. */
+                state?: string[];
+                userId?: string;
+                assignmentId?: string;
             };
             header?: {
                 "X-Tenant-Id"?: string;
@@ -1806,7 +2515,138 @@ export interface operations {
                     [name: string]: unknown;
                 };
                 content: {
-                    "application/json": components["schemas"]["AuditPage"];
+                    "application/json": components["schemas"]["WindowPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Windows_get: {
+        parameters: {
+            query?: never;
+            header?: {
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    /** @description The current version. */
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WindowView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Windows_extend: {
+        parameters: {
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header?: {
+                /** @description A repeat within 24 hours gets the first answer and changes nothing. */
+                "Idempotency-Key"?: string;
+                /** @description The `ETag` that was last read. */
+                "If-Match"?: string;
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Extension"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    /** @description The current version. */
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WindowView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Windows_exempt: {
+        parameters: {
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header?: {
+                /** @description A repeat within 24 hours gets the first answer and changes nothing. */
+                "Idempotency-Key"?: string;
+                /** @description The `ETag` that was last read. */
+                "If-Match"?: string;
+                "X-Tenant-Id"?: string;
+            };
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Exemption"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    /** @description The current version. */
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["WindowView"];
                 };
             };
             /** @description An error */
@@ -1822,7 +2662,12 @@ export interface operations {
     };
     Completions_start: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
             header?: {
                 /** @description A repeat within 24 hours gets the first answer and changes nothing. */
                 "Idempotency-Key"?: string;
@@ -1897,7 +2742,12 @@ export interface operations {
     };
     Completions_record: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
             header?: {
                 /** @description A repeat within 24 hours gets the first answer and changes nothing. */
                 "Idempotency-Key"?: string;
@@ -1932,447 +2782,17 @@ export interface operations {
             };
         };
     };
-    Courses_list: {
-        parameters: {
-            query?: {
-                /** @description The `nextCursor` of the page before. */
-                cursor?: string;
-                /** @description Defaults to 50. */
-                limit?: number;
-            };
-            header?: {
-                "X-Tenant-Id"?: string;
-            };
-            path?: never;
-            cookie?: never;
-        };
-        requestBody?: never;
-        responses: {
-            /** @description Success */
-            200: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["CoursePage"];
-                };
-            };
-            /** @description An error */
-            default: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/problem+json": components["schemas"]["Problem"];
-                };
-            };
-        };
-    };
-    Courses_get: {
-        parameters: {
-            query?: never;
-            header?: {
-                "X-Tenant-Id"?: string;
-            };
-            path: {
-                id: string;
-            };
-            cookie?: never;
-        };
-        requestBody?: never;
-        responses: {
-            /** @description Success */
-            200: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["CourseView"];
-                };
-            };
-            /** @description An error */
-            default: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/problem+json": components["schemas"]["Problem"];
-                };
-            };
-        };
-    };
-    Courses_put: {
-        parameters: {
-            query?: never;
-            header?: {
-                "X-Tenant-Id"?: string;
-            };
-            path: {
-                id: string;
-            };
-            cookie?: never;
-        };
-        requestBody: {
-            content: {
-                "application/json": components["schemas"]["CourseInput"];
-            };
-        };
-        responses: {
-            /** @description Success */
-            200: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["CourseView"];
-                };
-            };
-            /** @description An error */
-            default: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/problem+json": components["schemas"]["Problem"];
-                };
-            };
-        };
-    };
-    Directory_listUsers: {
-        parameters: {
-            query?: {
-                /** @description The `nextCursor` of the page before. */
-                cursor?: string;
-                /** @description Defaults to 50. */
-                limit?: number;
-                /** @description Part of an id, a name or an address. */
-                search?: string;
-                /** @description Includes the units below it. */
-                orgUnitId?: string;
-                groupId?: string;
-                /** @description Their direct reports. */
-                managerId?: string;
-                active?: boolean;
-            };
-            header?: {
-                "X-Tenant-Id"?: string;
-            };
-            path?: never;
-            cookie?: never;
-        };
-        requestBody?: never;
-        responses: {
-            /** @description Success */
-            200: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["UserPage"];
-                };
-            };
-            /** @description An error */
-            default: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/problem+json": components["schemas"]["Problem"];
-                };
-            };
-        };
-    };
-    Directory_getUser: {
-        parameters: {
-            query?: never;
-            header?: {
-                "X-Tenant-Id"?: string;
-            };
-            path: {
-                id: string;
-            };
-            cookie?: never;
-        };
-        requestBody?: never;
-        responses: {
-            /** @description Success */
-            200: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["UserView"];
-                };
-            };
-            /** @description An error */
-            default: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/problem+json": components["schemas"]["Problem"];
-                };
-            };
-        };
-    };
-    Directory_putUser: {
-        parameters: {
-            query?: never;
-            header?: {
-                "X-Tenant-Id"?: string;
-            };
-            path: {
-                id: string;
-            };
-            cookie?: never;
-        };
-        requestBody: {
-            content: {
-                "application/json": components["schemas"]["UserInput"];
-            };
-        };
-        responses: {
-            /** @description Success */
-            200: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["UserView"];
-                };
-            };
-            /** @description An error */
-            default: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/problem+json": components["schemas"]["Problem"];
-                };
-            };
-        };
-    };
-    Directory_listOrgUnits: {
-        parameters: {
-            query?: {
-                /** @description The `nextCursor` of the page before. */
-                cursor?: string;
-                /** @description Defaults to 50. */
-                limit?: number;
-            };
-            header?: {
-                "X-Tenant-Id"?: string;
-            };
-            path?: never;
-            cookie?: never;
-        };
-        requestBody?: never;
-        responses: {
-            /** @description Success */
-            200: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["OrgUnitPage"];
-                };
-            };
-            /** @description An error */
-            default: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/problem+json": components["schemas"]["Problem"];
-                };
-            };
-        };
-    };
-    Directory_getOrgUnit: {
-        parameters: {
-            query?: never;
-            header?: {
-                "X-Tenant-Id"?: string;
-            };
-            path: {
-                id: string;
-            };
-            cookie?: never;
-        };
-        requestBody?: never;
-        responses: {
-            /** @description Success */
-            200: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["OrgUnitView"];
-                };
-            };
-            /** @description An error */
-            default: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/problem+json": components["schemas"]["Problem"];
-                };
-            };
-        };
-    };
-    Directory_putOrgUnit: {
-        parameters: {
-            query?: never;
-            header?: {
-                "X-Tenant-Id"?: string;
-            };
-            path: {
-                id: string;
-            };
-            cookie?: never;
-        };
-        requestBody: {
-            content: {
-                "application/json": components["schemas"]["OrgUnitInput"];
-            };
-        };
-        responses: {
-            /** @description Success */
-            200: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["OrgUnitView"];
-                };
-            };
-            /** @description An error */
-            default: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/problem+json": components["schemas"]["Problem"];
-                };
-            };
-        };
-    };
-    Directory_listGroups: {
-        parameters: {
-            query?: {
-                /** @description The `nextCursor` of the page before. */
-                cursor?: string;
-                /** @description Defaults to 50. */
-                limit?: number;
-            };
-            header?: {
-                "X-Tenant-Id"?: string;
-            };
-            path?: never;
-            cookie?: never;
-        };
-        requestBody?: never;
-        responses: {
-            /** @description Success */
-            200: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["GroupPage"];
-                };
-            };
-            /** @description An error */
-            default: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/problem+json": components["schemas"]["Problem"];
-                };
-            };
-        };
-    };
-    Directory_getGroup: {
-        parameters: {
-            query?: never;
-            header?: {
-                "X-Tenant-Id"?: string;
-            };
-            path: {
-                id: string;
-            };
-            cookie?: never;
-        };
-        requestBody?: never;
-        responses: {
-            /** @description Success */
-            200: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["GroupView"];
-                };
-            };
-            /** @description An error */
-            default: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/problem+json": components["schemas"]["Problem"];
-                };
-            };
-        };
-    };
-    Directory_putGroup: {
-        parameters: {
-            query?: never;
-            header?: {
-                "X-Tenant-Id"?: string;
-            };
-            path: {
-                id: string;
-            };
-            cookie?: never;
-        };
-        requestBody: {
-            content: {
-                "application/json": components["schemas"]["GroupInput"];
-            };
-        };
-        responses: {
-            /** @description Success */
-            200: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["GroupView"];
-                };
-            };
-            /** @description An error */
-            default: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/problem+json": components["schemas"]["Problem"];
-                };
-            };
-        };
-    };
     Imports_directory: {
         parameters: {
             query?: {
-                /** @description Reports, faults included, and stores nothing. */
-                dryRun?: boolean;
                 /** @description For a code page other than Windows-1252. */
                 encoding?: string;
                 /** @description The file is everyone: whoever it lacks has left. */
                 deactivateMissing?: boolean;
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
             };
             header?: {
                 /** @description Required, except in a dry run. */
@@ -2414,8 +2834,6 @@ export interface operations {
     Imports_completions: {
         parameters: {
             query?: {
-                /** @description Reports, faults included, and stores nothing. */
-                dryRun?: boolean;
                 /** @description For a code page other than Windows-1252. */
                 encoding?: string;
                 /** @description For a file without that column. */
@@ -2423,6 +2841,10 @@ export interface operations {
                 dateOrder?: "dmy" | "mdy";
                 /** @description Of dates without an offset. Defaults to UTC. */
                 timeZone?: string;
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
             };
             header?: {
                 /** @description Required, except in a dry run. */
@@ -2488,41 +2910,6 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["NotificationPage"];
-                };
-            };
-            /** @description An error */
-            default: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/problem+json": components["schemas"]["Problem"];
-                };
-            };
-        };
-    };
-    Preview_preview: {
-        parameters: {
-            query?: never;
-            header?: {
-                "X-Tenant-Id"?: string;
-            };
-            path?: never;
-            cookie?: never;
-        };
-        requestBody: {
-            content: {
-                "application/json": components["schemas"]["PreviewRequest"];
-            };
-        };
-        responses: {
-            /** @description Success */
-            200: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["Preview"];
                 };
             };
             /** @description An error */
@@ -2680,239 +3067,6 @@ export interface operations {
             };
         };
     };
-    Windows_ofAssignment: {
-        parameters: {
-            query?: {
-                /** @description The `nextCursor` of the page before. */
-                cursor?: string;
-                /** @description Defaults to 50. */
-                limit?: number;
-                /** @description One, or several with commas. Defaults to all but `withdrawn`. */
-                state?: string[];
-                userId?: string;
-            };
-            header?: {
-                "X-Tenant-Id"?: string;
-            };
-            path: {
-                id: string;
-            };
-            cookie?: never;
-        };
-        requestBody?: never;
-        responses: {
-            /** @description Success */
-            200: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["WindowPage"];
-                };
-            };
-            /** @description An error */
-            default: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/problem+json": components["schemas"]["Problem"];
-                };
-            };
-        };
-    };
-    Windows_ofUser: {
-        parameters: {
-            query?: {
-                /** @description The `nextCursor` of the page before. */
-                cursor?: string;
-                /** @description Defaults to 50. */
-                limit?: number;
-                /** @description One, or several with commas. Defaults to all but `withdrawn`. */
-                state?: string[];
-                assignmentId?: string;
-            };
-            header?: {
-                "X-Tenant-Id"?: string;
-            };
-            path: {
-                userId: string;
-            };
-            cookie?: never;
-        };
-        requestBody?: never;
-        responses: {
-            /** @description Success */
-            200: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["WindowPage"];
-                };
-            };
-            /** @description An error */
-            default: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/problem+json": components["schemas"]["Problem"];
-                };
-            };
-        };
-    };
-    Windows_list: {
-        parameters: {
-            query?: {
-                /** @description The `nextCursor` of the page before. */
-                cursor?: string;
-                /** @description Defaults to 50. */
-                limit?: number;
-                /** @description One, or several with commas. Defaults to all but `withdrawn`. */
-                state?: string[];
-                userId?: string;
-                assignmentId?: string;
-            };
-            header?: {
-                "X-Tenant-Id"?: string;
-            };
-            path?: never;
-            cookie?: never;
-        };
-        requestBody?: never;
-        responses: {
-            /** @description Success */
-            200: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["WindowPage"];
-                };
-            };
-            /** @description An error */
-            default: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/problem+json": components["schemas"]["Problem"];
-                };
-            };
-        };
-    };
-    Windows_get: {
-        parameters: {
-            query?: never;
-            header?: {
-                "X-Tenant-Id"?: string;
-            };
-            path: {
-                id: string;
-            };
-            cookie?: never;
-        };
-        requestBody?: never;
-        responses: {
-            /** @description Success */
-            200: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["WindowView"];
-                };
-            };
-            /** @description An error */
-            default: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/problem+json": components["schemas"]["Problem"];
-                };
-            };
-        };
-    };
-    Windows_extend: {
-        parameters: {
-            query?: never;
-            header?: {
-                /** @description A repeat within 24 hours gets the first answer and changes nothing. */
-                "Idempotency-Key"?: string;
-                "X-Tenant-Id"?: string;
-            };
-            path: {
-                id: string;
-            };
-            cookie?: never;
-        };
-        requestBody: {
-            content: {
-                "application/json": components["schemas"]["Extension"];
-            };
-        };
-        responses: {
-            /** @description Success */
-            200: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["WindowView"];
-                };
-            };
-            /** @description An error */
-            default: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/problem+json": components["schemas"]["Problem"];
-                };
-            };
-        };
-    };
-    Windows_exempt: {
-        parameters: {
-            query?: never;
-            header?: {
-                /** @description A repeat within 24 hours gets the first answer and changes nothing. */
-                "Idempotency-Key"?: string;
-                "X-Tenant-Id"?: string;
-            };
-            path: {
-                id: string;
-            };
-            cookie?: never;
-        };
-        requestBody: {
-            content: {
-                "application/json": components["schemas"]["Exemption"];
-            };
-        };
-        responses: {
-            /** @description Success */
-            200: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["WindowView"];
-                };
-            };
-            /** @description An error */
-            default: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/problem+json": components["schemas"]["Problem"];
-                };
-            };
-        };
-    };
     DeadLetters_list: {
         parameters: {
             query?: {
@@ -2984,7 +3138,12 @@ export interface operations {
     };
     DeadLetters_discard: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
             header?: {
                 "X-Tenant-Id"?: string;
             };
@@ -3015,7 +3174,12 @@ export interface operations {
     };
     DeadLetters_replay: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
             header?: {
                 "X-Tenant-Id"?: string;
             };

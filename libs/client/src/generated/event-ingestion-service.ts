@@ -596,7 +596,12 @@ export interface operations {
     };
     Events_republish: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
             header?: never;
             path?: never;
             cookie?: never;
@@ -629,7 +634,12 @@ export interface operations {
     };
     Erasure_erase: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
             header?: never;
             path: {
                 unit_type: "user" | "household" | "session";
@@ -759,7 +769,12 @@ export interface operations {
     };
     DeadLetters_discard: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
             header?: never;
             path: {
                 id: string;
@@ -788,7 +803,12 @@ export interface operations {
     };
     DeadLetters_replay: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
             header?: never;
             path: {
                 id: string;

@@ -102,6 +102,76 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/datasets": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List datasets by name, with their progress */
+        get: operations["Datasets_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/datasets/{dataset}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a dataset's instructions, settings and progress */
+        get: operations["Datasets_get"];
+        /** Create or change a dataset; an omitted setting is kept, and null clears one */
+        put: operations["Datasets_put"];
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/datasets/{dataset}/export": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Download the approved items, or those of a snapshot */
+        get: operations["Exports_export"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/datasets/{dataset}/snapshots": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a dataset's snapshots, newest first */
+        get: operations["Snapshots_list"];
+        put?: never;
+        /** Freeze the approved items under a name */
+        post: operations["Snapshots_create"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/ground-truths": {
         parameters: {
             query?: never;
@@ -153,34 +223,16 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
-    "/v1/datasets": {
+    "/v1/datasets/{dataset}/refusals": {
         parameters: {
             query?: never;
             header?: never;
             path?: never;
             cookie?: never;
         };
-        /** List datasets by name, with their progress */
-        get: operations["Datasets_list"];
+        /** List the writes refused for ownership or version, newest first */
+        get: operations["Refusals_list"];
         put?: never;
-        post?: never;
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/v1/datasets/{dataset}": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        /** Read a dataset's instructions, settings and progress */
-        get: operations["Datasets_get"];
-        /** Create or change a dataset; an omitted setting is kept, and null clears one */
-        put: operations["Datasets_put"];
         post?: never;
         delete?: never;
         options?: never;
@@ -199,58 +251,6 @@ export interface paths {
         put?: never;
         /** Add the rows of a file to a dataset, creating it; nothing is overwritten */
         post: operations["Imports_import"];
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/v1/datasets/{dataset}/export": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        /** Download the approved items, or those of a snapshot */
-        get: operations["Exports_export"];
-        put?: never;
-        post?: never;
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/v1/datasets/{dataset}/snapshots": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        /** List a dataset's snapshots, newest first */
-        get: operations["Snapshots_list"];
-        put?: never;
-        /** Freeze the approved items under a name */
-        post: operations["Snapshots_create"];
-        delete?: never;
-        options?: never;
-        head?: never;
-        patch?: never;
-        trace?: never;
-    };
-    "/v1/datasets/{dataset}/refusals": {
-        parameters: {
-            query?: never;
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        /** List the writes refused for ownership or version, newest first */
-        get: operations["Refusals_list"];
-        put?: never;
-        post?: never;
         delete?: never;
         options?: never;
         head?: never;
@@ -403,9 +403,83 @@ export interface components {
         Assignee: {
             userId: string;
         };
+        CaptureRule: {
+            /** @description The share of the bot's answers to capture. */
+            sampleRate: number;
+            /**
+             * @description Over the answer's event, and the keys of its `context`.
+             * @example {
+             *       "flow_id": "onboarding_v1"
+             *     }
+             */
+            condition?: {
+                [key: string]: unknown;
+            } | null;
+        };
+        StatusCounts: {
+            total: number;
+            draft: number;
+            approved: number;
+            skipped: number;
+            deleted: number;
+            /** @description The drafts that someone holds. */
+            assigned: number;
+        };
+        ReviewerCounts: {
+            userId: string;
+            assigned: number;
+            approved: number;
+            skipped: number;
+            deleted: number;
+        };
+        DatasetView: {
+            name: string;
+            instructions: string | null;
+            leaseSeconds: number;
+            requiredCourseId: string | null;
+            /** @description Shown to curators only. */
+            capture?: components["schemas"]["CaptureRule"] | null;
+            counts: components["schemas"]["StatusCounts"];
+            reviewers: components["schemas"]["ReviewerCounts"][];
+            /** Format: date-time */
+            createdAt: string;
+            /** @description Of the settings that the caller sees. Send it as `If-Match`. */
+            etag: string;
+        };
         Pagination: {
             nextCursor: string | null;
             limit: number;
+        };
+        DatasetPage: {
+            data: components["schemas"]["DatasetView"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        DatasetChange: {
+            instructions?: string | null;
+            leaseSeconds?: number;
+            requiredCourseId?: string | null;
+            capture?: components["schemas"]["CaptureRule"] | null;
+        };
+        NewSnapshot: {
+            /** @example v1 */
+            name: string;
+        };
+        SnapshotView: {
+            /** @example v1 */
+            name: string;
+            /** @description When it was made. */
+            itemCount: number;
+            /** @description Items erased since, with the unit that they came from. */
+            erasedCount: number;
+            /** @description The SHA-256, in hex, of its `jsonl` export when it was made. */
+            contentHash: string;
+            createdBy: string;
+            /** Format: date-time */
+            createdAt: string;
+        };
+        SnapshotPage: {
+            data: components["schemas"]["SnapshotView"][];
+            pagination: components["schemas"]["Pagination"];
         };
         GroundTruthPage: {
             data: components["schemas"]["GroundTruthSummary"][];
@@ -478,56 +552,19 @@ export interface components {
             data: components["schemas"]["RevisionView"][];
             pagination: components["schemas"]["Pagination"];
         };
-        CaptureRule: {
-            /** @description The share of the bot's answers to capture. */
-            sampleRate: number;
-            /**
-             * @description Over the answer's event, and the keys of its `context`.
-             * @example {
-             *       "flow_id": "onboarding_v1"
-             *     }
-             */
-            condition?: {
-                [key: string]: unknown;
-            } | null;
-        };
-        StatusCounts: {
-            total: number;
-            draft: number;
-            approved: number;
-            skipped: number;
-            deleted: number;
-            /** @description The drafts that someone holds. */
-            assigned: number;
-        };
-        ReviewerCounts: {
+        RefusalView: {
+            dataset: string;
+            itemId: string;
             userId: string;
-            assigned: number;
-            approved: number;
-            skipped: number;
-            deleted: number;
-        };
-        DatasetView: {
-            name: string;
-            instructions: string | null;
-            leaseSeconds: number;
-            requiredCourseId: string | null;
-            /** @description Shown to curators only. */
-            capture?: components["schemas"]["CaptureRule"] | null;
-            counts: components["schemas"]["StatusCounts"];
-            reviewers: components["schemas"]["ReviewerCounts"][];
+            /** @enum {string} */
+            code: "ASSIGNMENT_OWNERSHIP" | "IF_MATCH_REQUIRED" | "ETAG_MISMATCH";
+            requestId: string;
             /** Format: date-time */
-            createdAt: string;
+            at: string;
         };
-        DatasetPage: {
-            data: components["schemas"]["DatasetView"][];
+        RefusalPage: {
+            data: components["schemas"]["RefusalView"][];
             pagination: components["schemas"]["Pagination"];
-        };
-        DatasetChange: {
-            instructions?: string | null;
-            leaseSeconds?: number;
-            requiredCourseId?: string | null;
-            capture?: components["schemas"]["CaptureRule"] | null;
         };
         RowMessage: {
             row: number;
@@ -564,41 +601,6 @@ export interface components {
             warnings: components["schemas"]["RowMessage"][];
             /** @description In a dry run. */
             preview?: components["schemas"]["FilePreview"];
-        };
-        NewSnapshot: {
-            /** @example v1 */
-            name: string;
-        };
-        SnapshotView: {
-            /** @example v1 */
-            name: string;
-            /** @description When it was made. */
-            itemCount: number;
-            /** @description Items erased since, with the unit that they came from. */
-            erasedCount: number;
-            /** @description The SHA-256, in hex, of its `jsonl` export when it was made. */
-            contentHash: string;
-            createdBy: string;
-            /** Format: date-time */
-            createdAt: string;
-        };
-        SnapshotPage: {
-            data: components["schemas"]["SnapshotView"][];
-            pagination: components["schemas"]["Pagination"];
-        };
-        RefusalView: {
-            dataset: string;
-            itemId: string;
-            userId: string;
-            /** @enum {string} */
-            code: "ASSIGNMENT_OWNERSHIP" | "IF_MATCH_REQUIRED" | "ETAG_MISMATCH";
-            requestId: string;
-            /** Format: date-time */
-            at: string;
-        };
-        RefusalPage: {
-            data: components["schemas"]["RefusalView"][];
-            pagination: components["schemas"]["Pagination"];
         };
         DeadLetter: {
             /** Format: uuid */
@@ -749,7 +751,12 @@ export interface operations {
     };
     Assignments_claim: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
             header?: never;
             path?: never;
             cookie?: never;
@@ -782,8 +789,14 @@ export interface operations {
     };
     Assignments_review: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
             header: {
+                /** @description The `ETag` that was last read. */
                 "If-Match": string;
             };
             path: {
@@ -802,7 +815,7 @@ export interface operations {
             /** @description Success */
             200: {
                 headers: {
-                    /** @description The item's current version. */
+                    /** @description The current version. */
                     ETag?: string;
                     [name: string]: unknown;
                 };
@@ -822,7 +835,7 @@ export interface operations {
             /** @description `IF_MATCH_REQUIRED` or `ETAG_MISMATCH` */
             412: {
                 headers: {
-                    /** @description The item's current version. */
+                    /** @description The current version. */
                     ETag?: string;
                     [name: string]: unknown;
                 };
@@ -843,8 +856,14 @@ export interface operations {
     };
     Assignments_assign: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
             header?: {
+                /** @description The `ETag` that was last read. */
                 "If-Match"?: string;
             };
             path: {
@@ -863,122 +882,12 @@ export interface operations {
             /** @description Success */
             200: {
                 headers: {
-                    /** @description The item's current version. */
+                    /** @description The current version. */
                     ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
                     "application/json": components["schemas"]["GroundTruthSummary"];
-                };
-            };
-            /** @description An error */
-            default: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/problem+json": components["schemas"]["Problem"];
-                };
-            };
-        };
-    };
-    Items_list: {
-        parameters: {
-            query?: {
-                /** @description The `nextCursor` of the page before. */
-                cursor?: string;
-                /** @description Defaults to 50. */
-                limit?: number;
-                dataset?: string;
-                status?: "draft" | "approved" | "skipped" | "deleted";
-                tag?: string;
-                /** @description Text in the id, question or answer, in any case. */
-                q?: string;
-            };
-            header?: never;
-            path?: never;
-            cookie?: never;
-        };
-        requestBody?: never;
-        responses: {
-            /** @description Success */
-            200: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["GroundTruthPage"];
-                };
-            };
-            /** @description An error */
-            default: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/problem+json": components["schemas"]["Problem"];
-                };
-            };
-        };
-    };
-    Items_get: {
-        parameters: {
-            query?: never;
-            header?: never;
-            path: {
-                dataset: string;
-                item_id: string;
-            };
-            cookie?: never;
-        };
-        requestBody?: never;
-        responses: {
-            /** @description Success */
-            200: {
-                headers: {
-                    /** @description The item's current version. */
-                    ETag?: string;
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["GroundTruthDetail"];
-                };
-            };
-            /** @description An error */
-            default: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/problem+json": components["schemas"]["Problem"];
-                };
-            };
-        };
-    };
-    Items_revisions: {
-        parameters: {
-            query?: {
-                /** @description The `nextCursor` of the page before. */
-                cursor?: string;
-                /** @description Defaults to 50. */
-                limit?: number;
-            };
-            header?: never;
-            path: {
-                dataset: string;
-                item_id: string;
-            };
-            cookie?: never;
-        };
-        requestBody?: never;
-        responses: {
-            /** @description Success */
-            200: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["RevisionPage"];
                 };
             };
             /** @description An error */
@@ -1040,6 +949,8 @@ export interface operations {
             /** @description Success */
             200: {
                 headers: {
+                    /** @description The current version. */
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
@@ -1059,8 +970,18 @@ export interface operations {
     };
     Datasets_put: {
         parameters: {
-            query?: never;
-            header?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header?: {
+                /** @description The `ETag` that was last read. */
+                "If-Match"?: string;
+                /** @description `*` to create it, but never replace it. */
+                "If-None-Match"?: string;
+            };
             path: {
                 dataset: string;
             };
@@ -1075,61 +996,12 @@ export interface operations {
             /** @description Success */
             200: {
                 headers: {
+                    /** @description The current version. */
+                    ETag?: string;
                     [name: string]: unknown;
                 };
                 content: {
                     "application/json": components["schemas"]["DatasetView"];
-                };
-            };
-            /** @description An error */
-            default: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/problem+json": components["schemas"]["Problem"];
-                };
-            };
-        };
-    };
-    Imports_import: {
-        parameters: {
-            query?: {
-                /** @description The column of the questions. */
-                question?: string;
-                /** @description The column of the answers. */
-                answer?: string;
-                /** @description The column of the ids. */
-                id?: string;
-                /** @description `false`: no header row, and columns are numbered from 1. */
-                header?: boolean;
-                /** @description For a code page other than Windows-1252. */
-                encoding?: string;
-                /** @description Ignore the statuses in the file, to review it again. */
-                asDrafts?: boolean;
-                /** @description Report without writing. */
-                dryRun?: boolean;
-            };
-            header?: never;
-            path: {
-                dataset: string;
-            };
-            cookie?: never;
-        };
-        /** @description CSV, TSV, JSON or JSON Lines, of any content type. */
-        requestBody: {
-            content: {
-                "application/octet-stream": string;
-            };
-        };
-        responses: {
-            /** @description Success */
-            200: {
-                headers: {
-                    [name: string]: unknown;
-                };
-                content: {
-                    "application/json": components["schemas"]["ImportReport"];
                 };
             };
             /** @description An error */
@@ -1222,7 +1094,12 @@ export interface operations {
     };
     Snapshots_create: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
             header?: never;
             path: {
                 dataset: string;
@@ -1242,6 +1119,116 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["SnapshotView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Items_list: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+                dataset?: string;
+                status?: "draft" | "approved" | "skipped" | "deleted";
+                tag?: string;
+                /** @description Text in the id, question or answer, in any case. */
+                q?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["GroundTruthPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Items_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                dataset: string;
+                item_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    /** @description The current version. */
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["GroundTruthDetail"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Items_revisions: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+            };
+            header?: never;
+            path: {
+                dataset: string;
+                item_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RevisionPage"];
                 };
             };
             /** @description An error */
@@ -1278,6 +1265,59 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["RefusalPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Imports_import: {
+        parameters: {
+            query?: {
+                /** @description The column of the questions. */
+                question?: string;
+                /** @description The column of the answers. */
+                answer?: string;
+                /** @description The column of the ids. */
+                id?: string;
+                /** @description `false`: no header row, and columns are numbered from 1. */
+                header?: boolean;
+                /** @description For a code page other than Windows-1252. */
+                encoding?: string;
+                /** @description Ignore the statuses in the file, to review it again. */
+                asDrafts?: boolean;
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header?: never;
+            path: {
+                dataset: string;
+            };
+            cookie?: never;
+        };
+        /** @description CSV, TSV, JSON or JSON Lines, of any content type. */
+        requestBody: {
+            content: {
+                "application/octet-stream": string;
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ImportReport"];
                 };
             };
             /** @description An error */
@@ -1358,7 +1398,12 @@ export interface operations {
     };
     DeadLetters_discard: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
             header?: never;
             path: {
                 id: string;
@@ -1387,7 +1432,12 @@ export interface operations {
     };
     DeadLetters_replay: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
             header?: never;
             path: {
                 id: string;

@@ -1,5 +1,6 @@
 import { once } from 'node:events';
 import { type IncomingMessage, request } from 'node:http';
+import { connect } from 'node:net';
 import { ApiClient } from '../api-client';
 import { createDatabase, startTemporaryPostgres } from '../databases';
 import { eventually } from '../eventually';
@@ -92,6 +93,8 @@ export function describeLifecycle(subject: Subject): void {
         },
       });
       await once(inFlight, 'continue');
+      const unused = connect(Number(new URL(url).port), '127.0.0.1').on('error', () => undefined);
+      await once(unused, 'connect');
 
       void service.stop();
       await eventually(() => admin.get(readyz).expect(503));
