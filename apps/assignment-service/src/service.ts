@@ -8,6 +8,7 @@ import { HistoryEntry } from './experiments/history/history-entry.entity';
 import { Override } from './experiments/overrides/override.entity';
 import { Experiments1766000001000 } from './migrations/1766000001000-experiments';
 import { Results1766000001001 } from './migrations/1766000001001-results';
+import { ExperimentOptions1797800001000 } from './migrations/1797800001000-experiment-options';
 import { GuardrailCheck, ParticipantEntity } from './results/results.entities';
 import { AssignmentSettings } from './settings';
 
@@ -31,6 +32,11 @@ export const assignmentService: ServiceDefinition = {
       ParticipantEntity,
       GuardrailCheck,
     ],
-    migrations: [...busMigrations, Experiments1766000001000, Results1766000001001],
+    migrations: [
+      ...busMigrations,
+      Experiments1766000001000,
+      Results1766000001001,
+      ExperimentOptions1797800001000,
+    ],
   },
 };

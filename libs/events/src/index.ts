@@ -7,3 +7,4 @@ export type { Received, Rejection, Subscription } from './consumers/subscription
 export { DeadLetters } from './dead-letters/dead-letters.service';
 export { derivedUuid } from './derived-uuid';
 export { TOPICS } from './envelope';
+export * from './event-types';

@@ -1,5 +1,6 @@
 import type { UnitType } from '@assay/events';
 import { Column, Entity, PrimaryColumn } from 'typeorm';
+import type { SegmentValues } from '../experiments/segments';
 
 /** The variant that a unit was given, and keeps. */
 @Entity('assignments')
@@ -11,4 +12,6 @@ export class StoredAssignment {
   @Column('uuid') variantId!: string;
   @Column('timestamptz') assignedAt!: Date;
   @Column('text') unitType!: UnitType;
+  /** From the context of the request that assigned it. */
+  @Column('jsonb', { nullable: true }) segments!: SegmentValues | null;
 }

@@ -1,5 +1,6 @@
 import { execute, queryRows, sql, type Sql } from '@assay/platform';
 import type { EntityManager } from 'typeorm';
+import type { SegmentValues } from '../experiments/segments';
 import type { UnitAssignment } from './assignments.dto';
 
 export interface Claim {
@@ -12,12 +13,13 @@ export interface Claim {
   period: number;
   /** The tenant and the layer, if the experiment is in one. */
   layer: string | undefined;
+  segments: SegmentValues | undefined;
 }
 
 type Stored = Pick<Claim, 'experiment_key' | 'unit_id'> & { variant_id: string };
 
 const asRows = (claims: Claim[]) =>
-  sql`json_to_recordset(${JSON.stringify(claims)}) AS claim (experiment_key integer, unit_type text, unit_id text, variant_id uuid, period smallint)`;
+  sql`json_to_recordset(${JSON.stringify(claims)}) AS claim (experiment_key integer, unit_type text, unit_id text, variant_id uuid, period smallint, segments jsonb)`;
 
 const LAYER_IS_FREE = sql`NOT EXISTS (
   SELECT FROM experiments own
@@ -29,8 +31,8 @@ const LAYER_IS_FREE = sql`NOT EXISTS (
 function insert(db: EntityManager, claims: Claim[], now: Date, condition: Sql): Promise<Stored[]> {
   return queryRows(
     db,
-    sql`INSERT INTO assignments (experiment_key, unit_type, unit_id, variant_id, period, assigned_at)
-     SELECT experiment_key, unit_type, unit_id, variant_id, period, ${now} FROM ${asRows(claims)} WHERE ${condition}
+    sql`INSERT INTO assignments (experiment_key, unit_type, unit_id, variant_id, period, segments, assigned_at)
+     SELECT experiment_key, unit_type, unit_id, variant_id, period, segments, ${now} FROM ${asRows(claims)} WHERE ${condition}
      ORDER BY experiment_key, unit_id -- Racing batches wait for each other in one order: no deadlock.
      ON CONFLICT DO NOTHING
      RETURNING experiment_key, unit_id, variant_id`,

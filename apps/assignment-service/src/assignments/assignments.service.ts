@@ -9,17 +9,24 @@ import {
   toPage,
 } from '@assay/platform';
 import { Injectable } from '@nestjs/common';
+import { segmentValuesIn } from '../experiments/segments';
 import { Catalog } from './catalog';
 import type { ServedExperiment, ServedVariant } from './served-experiment';
 import { AssignmentStore } from './assignment-store';
 import type { UnitAssignment } from './assignments.dto';
 import { assignmentsOfUnit } from './assignments.queries';
-import { offerFor, type SkipReason, type Unit, whyNotServed } from './eligibility';
+import { offerFor, rollOut, type SkipReason, type Unit, whyNotServed } from './eligibility';
 
 export type Outcome = ServedVariant | SkipReason;
 
 const variantOf = (experiment: ServedExperiment | undefined, id: string | undefined) =>
   experiment?.variants.find((variant) => variant.id === id);
+
+/** What the holder of a variant gets: the control, once that variant is disabled. */
+const servedFor = (experiment: ServedExperiment | undefined, heldId: string | undefined) =>
+  heldId !== undefined && experiment?.disabledVariantIds.includes(heldId)
+    ? experiment.variants[0]
+    : variantOf(experiment, heldId);
 
 @Injectable()
 export class AssignmentsService {
@@ -61,12 +68,11 @@ export class AssignmentsService {
 
   decide(experiment: ServedExperiment | undefined, unit: Unit): Outcome | Promise<Outcome> {
     if (!experiment) return 'not_found';
+    if (experiment.winner) return rollOut(experiment, experiment.winner, unit);
     return (
       whyNotServed(experiment, unit, this.clock.nowMs()) ??
-      variantOf(
-        experiment,
-        experiment.overrides.get(unit.id) ?? this.store.recall(experiment.key, unit.id),
-      ) ??
+      variantOf(experiment, experiment.overrides.get(unit.id)) ??
+      servedFor(experiment, this.store.recall(experiment.key, unit.id)) ??
       this.claim(experiment, unit)
     );
   }
@@ -81,9 +87,13 @@ export class AssignmentsService {
       variant_id: typeof offer === 'string' ? undefined : offer.id,
       period: experiment.periods.length - 1,
       layer: experiment.layer === null ? undefined : `${experiment.tenantId}\n${experiment.layer}`,
+      segments:
+        experiment.segments.length > 0
+          ? segmentValuesIn(unit.context, experiment.segments)
+          : undefined,
     });
     if (held !== undefined)
-      return variantOf(experiment, held) ?? this.variantAddedElsewhere(experiment, held);
+      return servedFor(experiment, held) ?? this.variantAddedElsewhere(experiment, held);
     // An offer that was not stored has lost to another experiment of the layer.
     return typeof offer === 'string' ? offer : 'not_in_traffic';
   }
@@ -94,6 +104,6 @@ export class AssignmentsService {
     id: string,
   ): Promise<Outcome> {
     this.catalog.forget(tenantId);
-    return variantOf((await this.catalog.of(tenantId)).get(name), id) ?? 'invalid_config';
+    return servedFor((await this.catalog.of(tenantId)).get(name), id) ?? 'invalid_config';
   }
 }

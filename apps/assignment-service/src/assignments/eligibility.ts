@@ -37,6 +37,16 @@ export function whyNotServed(
   return experiment.configErrors.length > 0 ? 'invalid_config' : undefined;
 }
 
+/** The winner is for every unit that the experiment was meant for, whatever it held or was held out of. */
+export function rollOut(
+  experiment: ServedExperiment,
+  winner: ServedVariant,
+  unit: Unit,
+): ServedVariant | SkipReason {
+  if (!experiment.unitTypes.includes(unit.type)) return 'unit_type_mismatch';
+  return experiment.targets(unit.context) ? winner : 'not_targeted';
+}
+
 function whyNotTaken(experiment: ServedExperiment, unit: Unit): SkipReason | undefined {
   if (!experiment.targets(unit.context)) return 'not_targeted';
   return isInTraffic(experiment.id, unit.id, experiment.traffic) ? undefined : 'not_in_traffic';

@@ -18,6 +18,7 @@ export interface ServedVariant {
 /** An experiment with everything worked out that assigning needs. */
 export interface ServedExperiment extends Omit<Experiment, 'variants'> {
   variants: ServedVariant[];
+  winner: ServedVariant | undefined;
   /** Why it cannot be served. Only a write that went around the API can cause one. */
   configErrors: string[];
   targets(context: Record<string, unknown>): boolean;
@@ -48,15 +49,17 @@ function serve(experiment: Experiment, overrides: Override[]): ServedExperiment 
     validateVariantConfig(config).errors.map((error) => `${name}: ${error}`),
   );
   const ends = bucketEnds(experiment.variants.map(({ allocation }) => allocation));
+  const variants =
+    configErrors.length > 0
+      ? []
+      : experiment.variants.map((variant, index) =>
+          serveVariant(experiment, variant, ends[index] ?? 0),
+        );
   return {
     ...experiment,
     configErrors,
-    variants:
-      configErrors.length > 0
-        ? []
-        : experiment.variants.map((variant, index) =>
-            serveVariant(experiment, variant, ends[index] ?? 0),
-          ),
+    variants,
+    winner: variants.find(({ id }) => id === experiment.winnerId),
     targets: compileCondition({ ...experiment.targeting }),
     overrides: new Map(
       overrides

@@ -12,6 +12,12 @@ export function repeated(values: string[]): string[] {
   return [...new Set(values.filter((value, index) => values.indexOf(value) !== index))];
 }
 
+export const sumsToOne = (variants: { allocation: number }[]): boolean =>
+  Math.abs(totalOf(variants) - 1) <= variants.length * ROUNDING_PER_VARIANT + 1e-9;
+
+export const totalOf = (variants: { allocation: number }[]): number =>
+  variants.reduce((sum, { allocation }) => sum + allocation, 0);
+
 /** Checked on the request, so that an error's index is the one that the caller sent. */
 export function configErrors(variants: { config?: object }[] = []): FieldError[] {
   return variants.flatMap(({ config }, index) =>
@@ -31,14 +37,18 @@ export function experimentErrors({
   endAt,
   targeting,
   metrics,
+  disabledVariantIds,
 }: Experiment): FieldError[] {
   const errors = metrics.flatMap(metricErrors);
   const refuse = (field: string, error: string) => errors.push({ field, error });
 
-  const total = variants.reduce((sum, { allocation }) => sum + allocation, 0);
-  if (Math.abs(total - 1) > variants.length * ROUNDING_PER_VARIANT + 1e-9) {
-    refuse('variants', `allocations must sum to 1, got ${Number(total.toFixed(6))}`);
-  }
+  if (!sumsToOne(variants))
+    refuse('variants', `allocations must sum to 1, got ${Number(totalOf(variants).toFixed(6))}`);
+  if (disabledVariantIds.includes(variants[0]?.id ?? ''))
+    refuse(
+      'variants',
+      'the control cannot be disabled, since the holders of a disabled variant get it',
+    );
   if (variants.length > MAX_VARIANTS) refuse('variants', `must have at most ${MAX_VARIANTS} items`);
   for (const id of repeated(variants.map((variant) => variant.id)))
     refuse('variants', `the id ${id} is used twice`);

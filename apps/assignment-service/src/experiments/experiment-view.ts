@@ -20,11 +20,17 @@ export function definitionOf(
     layer: experiment.layer,
     metrics: experiment.metrics,
     auto_pause: experiment.autoPause,
+    winner: experiment.variants.find(({ id }) => id === experiment.winnerId)?.name ?? null,
+    analysis_start: experiment.analysisStart?.toISOString() ?? null,
+    exposure_event_type: experiment.exposureEventType,
+    segments: experiment.segments,
+    cuped: experiment.cuped,
     variants: experiment.variants.map(({ id, name, allocation, config }) => ({
       id,
       name,
       allocation,
       config,
+      ...(experiment.disabledVariantIds.includes(id) && { disabled: true }),
     })),
   };
 }

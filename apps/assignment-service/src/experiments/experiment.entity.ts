@@ -29,6 +29,13 @@ export class Experiment {
   @Column('text', { nullable: true }) layer!: string | null;
   @Column('jsonb') metrics!: Metric[];
   @Column('boolean') autoPause!: boolean;
+  /** Once it is completed, the variant that every unit gets. */
+  @Column('uuid', { nullable: true }) winnerId!: string | null;
+  @Column('uuid', { array: true }) disabledVariantIds!: string[];
+  @Column('timestamptz', { nullable: true }) analysisStart!: Date | null;
+  @Column('text', { nullable: true }) exposureEventType!: string | null;
+  @Column('text', { array: true }) segments!: string[];
+  @Column('boolean') cuped!: boolean;
   @Column('jsonb') periods!: Period[];
   @Column('jsonb') halts!: Halt[];
   @Column('timestamptz') createdAt!: Date;

@@ -1,15 +1,19 @@
+import { isJsonObject } from '@assay/config-validation';
 import {
   Conditional,
   Ctx,
   Endpoint,
   ManagementWrite,
   type Page,
+  quickCheck,
   type RequestContext,
   Roles,
   Tagged,
 } from '@assay/platform';
 import { Body, Controller, Get, Param, Patch, Post, Query } from '@nestjs/common';
+import { ApiBody } from '@nestjs/swagger';
 import {
+  Completion,
   ExperimentChange,
   ExperimentPage,
   ExperimentQuery,
@@ -17,6 +21,11 @@ import {
   NewExperiment,
 } from './experiments.dto';
 import { ExperimentsService } from './experiments.service';
+
+const readCompletion = quickCheck(Completion);
+
+/** Version 1 took any body here and read none, so other fields are still passed over. */
+const winnerIn = (body: unknown) => (isJsonObject(body) ? readCompletion(body).winner : undefined);
 
 @Controller('api/v1/experiments')
 export class ExperimentsController {
@@ -81,8 +90,16 @@ export class ExperimentsController {
   @Roles('experimenter')
   @Conditional()
   @Tagged()
-  @Endpoint('End an experiment for good', ExperimentView)
-  complete(@Ctx() ctx: RequestContext, @Param('name') name: string): Promise<ExperimentView> {
-    return this.experiments.transition(ctx, name, 'complete');
+  @Endpoint(
+    'End an experiment for good, and give every unit the winner if there is one',
+    ExperimentView,
+  )
+  @ApiBody({ type: Completion, required: false })
+  complete(
+    @Ctx() ctx: RequestContext,
+    @Param('name') name: string,
+    @Body() body: unknown,
+  ): Promise<ExperimentView> {
+    return this.experiments.transition(ctx, name, 'complete', { winner: winnerIn(body) });
   }
 }

@@ -25,6 +25,12 @@ const experimentName = {
     message: 'must be letters, digits, "_", "-" and ".", and not start with "-" or "."',
   },
 };
+const segmentKeys = { list: { max: 5 }, maxLength: 100 };
+const disabled = {
+  optional,
+  description:
+    'Its holders get the control and leave the analysis. The others share its allocation.',
+};
 const share = { min: 0, max: 1 };
 const unitTypes = { list: { min: 1, max: UNIT_TYPES.length, orOne: true } };
 const variants = { list: { min: 1, max: MAX_VARIANTS }, description: 'The first is the control.' };
@@ -35,6 +41,7 @@ export class NewVariant {
   @NumberField({ ...share, description: 'Its share of new units. Allocations sum to 1.' })
   allocation!: number;
   @ObjectField({ description: 'A variant config, legacy or unified.' }) config!: object;
+  @BooleanField(disabled) disabled?: boolean;
 }
 
 export class VariantChange {
@@ -43,6 +50,7 @@ export class VariantChange {
   @NumberField({ ...share, optional }) allocation?: number;
   @ObjectField({ optional }) config?: object;
   @BooleanField({ optional, description: 'Removes the variant from a draft.' }) remove?: boolean;
+  @BooleanField(disabled) disabled?: boolean;
 }
 
 class ExperimentOptions {
@@ -66,6 +74,41 @@ class ExperimentOptions {
   @NestedField(() => NewMetric, { optional, list: { max: 30 } }) metrics?: NewMetric[];
   @BooleanField({ optional, description: 'Pause when a guardrail is shown to be worse.' })
   auto_pause?: boolean;
+  @TextField({
+    optional,
+    nullable,
+    description: 'Of a completed experiment: the variant that every unit gets.',
+  })
+  winner?: string | null;
+  @TimestampField({
+    optional,
+    nullable,
+    description:
+      "Events before it do not count. Changing a running variant's config moves it to that moment.",
+  })
+  analysis_start?: string | null;
+  @TextField({
+    optional,
+    nullable,
+    description: 'Only units with such an event take part, from that moment.',
+  })
+  exposure_event_type?: string | null;
+  @TextField({
+    ...segmentKeys,
+    optional,
+    description: 'Context keys to split the results by, read when a unit enters.',
+  })
+  segments?: string[];
+  @BooleanField({
+    optional,
+    description: "Reduces variance with each unit's own 14 days before its entry.",
+  })
+  cuped?: boolean;
+}
+
+export class Completion {
+  @TextField({ optional, nullable, description: 'The variant that every unit gets from now on.' })
+  winner?: string | null;
 }
 
 export class NewExperiment extends ExperimentOptions {
@@ -86,6 +129,7 @@ export class VariantView {
   @TextField() name!: string;
   @NumberField(share) allocation!: number;
   @ObjectField() config!: object;
+  @BooleanField({ optional, description: 'Absent unless it is disabled.' }) disabled?: boolean;
 }
 
 export class ExperimentView {
@@ -101,6 +145,11 @@ export class ExperimentView {
   @TextField({ nullable }) layer!: string | null;
   @NestedField(() => Metric, { list: {} }) metrics!: Metric[];
   @BooleanField() auto_pause!: boolean;
+  @TextField({ nullable }) winner!: string | null;
+  @TimestampField({ nullable }) analysis_start!: string | null;
+  @TextField({ nullable }) exposure_event_type!: string | null;
+  @TextField(segmentKeys) segments!: string[];
+  @BooleanField() cuped!: boolean;
   @NestedField(() => VariantView, variants) variants!: VariantView[];
   @TimestampField() created_at!: string;
   @TimestampField() updated_at!: string;

@@ -18,6 +18,7 @@ import { type Transition, transitionFrom } from './experiment-status';
 import { etagOfExperiment, viewOf } from './experiment-view';
 import { Experiment } from './experiment.entity';
 import type {
+  Completion,
   ExperimentChange,
   ExperimentQuery,
   ExperimentView,
@@ -34,8 +35,16 @@ import { changesOf, recordHistory } from './history/changes';
 import type { Action } from './history/history-entry.entity';
 import { advanceTimeline } from './timeline';
 
-/** These change what is said about an experiment, not what its units got. */
-const OPEN_AFTER_COMPLETION = ['description', 'metrics'];
+/** These leave alone what units got while it ran. */
+const OPEN_AFTER_COMPLETION = [
+  'description',
+  'metrics',
+  'winner',
+  'analysis_start',
+  'exposure_event_type',
+  'segments',
+  'cuped',
+];
 
 interface Revision {
   after: Experiment;
@@ -97,9 +106,9 @@ export class ExperimentsService {
   }
 
   update(ctx: RequestContext, name: string, change: ExperimentChange): Promise<ExperimentView> {
-    return this.revise(ctx, name, (before) => ({
+    return this.revise(ctx, name, (before, now) => ({
       action: 'updated',
-      after: withChange(before, change),
+      after: withChange(before, change, now),
     }));
   }
 
@@ -107,24 +116,29 @@ export class ExperimentsService {
     writer: Writer,
     name: string,
     transition: Transition,
-    reason?: string,
+    { reason, winner }: Completion & { reason?: string } = {},
   ): Promise<ExperimentView> {
-    return this.revise(writer, name, (before) => {
+    return this.revise(writer, name, (before, now) => {
       const { to, recordedAs } = transitionFrom(before.status, transition);
-      return { action: recordedAs, reason, after: { ...before, status: to } };
+      const moved = { ...before, status: to };
+      return {
+        action: recordedAs,
+        reason,
+        after: winner ? withChange(moved, { winner }, now) : moved,
+      };
     });
   }
 
   private revise(
     writer: Writer,
     name: string,
-    revisionOf: (before: Experiment) => Revision,
+    revisionOf: (before: Experiment, now: Date) => Revision,
   ): Promise<ExperimentView> {
     return this.writes.run(writer, async (write) => {
       const { db, tenantId, now } = write;
       const before = await lockExperiment(db, tenantId, name);
       write.checkVersion('experiment', etagOfExperiment(before));
-      const { after, ...entry } = revisionOf(before);
+      const { after, ...entry } = revisionOf(before, now);
       const changes = changesOf(before, after);
       if (changes.length === 0) return viewOf(before);
       const closed =

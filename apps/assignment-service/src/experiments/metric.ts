@@ -1,23 +1,65 @@
-import { EnumField, TextField } from '@assay/platform';
+import { conditionErrors } from '@assay/conditions';
+import { EnumField, NestedField, NumberField, ObjectField, TextField } from '@assay/platform';
 import type { FieldError } from '@assay/problem-details';
 
-const KINDS = ['conversion', 'count', 'sum', 'mean'] as const;
+const KINDS = ['conversion', 'count', 'sum', 'mean', 'quantile', 'ratio'] as const;
 const GOALS = ['increase', 'decrease'] as const;
 const ROLES = ['primary', 'secondary', 'guardrail'] as const;
+type Kind = (typeof KINDS)[number];
+
+const maybe = { optional: true, nullable: true };
+
+export class Denominator {
+  @TextField({ example: 'flow_completed' }) event_type!: string;
+  @TextField({
+    ...maybe,
+    description: "A key of the event's `metrics`. Without one, events are counted.",
+  })
+  field?: string | null;
+}
 
 class MetricSource {
   @TextField() name!: string;
   @TextField({ example: 'plan_accepted' }) event_type!: string;
   @EnumField(KINDS, {
-    description: '`conversion`, `count` and `sum` are per unit; `mean` is per event.',
+    description:
+      '`conversion`, `count` and `sum` are per unit; `mean` and `quantile` are per event; a `ratio` divides two totals.',
   })
-  kind!: (typeof KINDS)[number];
+  kind!: Kind;
   @TextField({
-    optional: true,
-    nullable: true,
-    description: "For `sum` and `mean`: a key of the event's `metrics`.",
+    ...maybe,
+    description: "A key of the event's `metrics`. A `ratio` without one counts events.",
   })
   field?: string | null;
+  @ObjectField({
+    ...maybe,
+    description: "A condition over the keys of the event's `context`, and `metrics.<name>`.",
+  })
+  filter?: object | null;
+  @NumberField({
+    ...maybe,
+    min: 0,
+    max: 100_000,
+    description: "Only events within so long of the unit's entry.",
+  })
+  window_hours?: number | null;
+  @NumberField({
+    ...maybe,
+    description:
+      "The most that one unit's total, or for a `mean` or a `quantile` one event's value, can count.",
+  })
+  cap?: number | null;
+  @NumberField({ ...maybe, min: 0, max: 1, example: 0.95, description: 'For a `quantile`.' })
+  quantile?: number | null;
+  @NestedField(() => Denominator, { ...maybe, description: 'For a `ratio`.' })
+  denominator?: Denominator | null;
+  @NumberField({
+    ...maybe,
+    min: 0,
+    description:
+      'The absolute loss that is acceptable. To ship, the loss must be shown to be smaller.',
+  })
+  margin?: number | null;
 }
 
 export class NewMetric extends MetricSource {
@@ -35,26 +77,48 @@ export class Metric extends MetricSource {
   @EnumField(ROLES) role!: (typeof ROLES)[number];
 }
 
+const withoutNulls = <T extends object>(fields: T) =>
+  Object.fromEntries(Object.entries(fields).filter(([, value]) => value != null)) as T;
+
 export function withDefaults(metrics: NewMetric[]): Metric[] {
   const primary =
     metrics.find(({ role }) => role === 'primary') ?? metrics.find(({ role }) => !role);
-  return metrics.map((metric) => ({
-    name: metric.name,
-    event_type: metric.event_type,
-    kind: metric.kind,
-    ...(metric.field && { field: metric.field }),
-    goal: metric.goal ?? 'increase',
-    role: metric.role ?? (metric === primary ? 'primary' : 'secondary'),
-  }));
+  return metrics.map((metric) =>
+    withoutNulls({
+      ...metric,
+      denominator: metric.denominator && withoutNulls(metric.denominator),
+      goal: metric.goal ?? 'increase',
+      role: metric.role ?? (metric === primary ? 'primary' : 'secondary'),
+    }),
+  );
 }
 
-export function metricErrors({ kind, field }: Metric, index: number): FieldError[] {
-  const needsField = kind === 'sum' || kind === 'mean';
-  if (needsField === Boolean(field)) return [];
-  return [
-    {
-      field: `metrics[${index}].field`,
-      error: needsField ? `required for a ${kind}` : `is not used by a ${kind}`,
-    },
-  ];
+const OPTIONS = ['field', 'cap', 'quantile', 'denominator'] as const;
+
+/** Of the options that depend on the kind, those that each kind takes. */
+const TAKES: Record<Kind, Partial<Record<(typeof OPTIONS)[number], 'required' | 'optional'>>> = {
+  conversion: {},
+  count: { cap: 'optional' },
+  sum: { field: 'required', cap: 'optional' },
+  mean: { field: 'required', cap: 'optional' },
+  quantile: { field: 'required', quantile: 'required', cap: 'optional' },
+  ratio: { field: 'optional', denominator: 'required', cap: 'optional' },
+};
+
+export function metricErrors(metric: Metric, index: number): FieldError[] {
+  const { kind, quantile, filter } = metric;
+  const errors: FieldError[] = [];
+  const refuse = (option: string, error: string) =>
+    errors.push({ field: `metrics[${index}].${option}`, error });
+  for (const option of OPTIONS) {
+    const [use, isGiven] = [TAKES[kind][option], metric[option] != null];
+    if (use === 'required' && !isGiven) refuse(option, `required for a ${kind}`);
+    if (!use && isGiven) refuse(option, `is not used by a ${kind}`);
+  }
+  if (quantile === 0 || quantile === 1)
+    refuse('quantile', 'must lie between 0 and 1, such as 0.95');
+  for (const option of ['window_hours', 'cap', 'margin'] as const)
+    if ((metric[option] ?? 1) <= 0) refuse(option, 'must be more than 0');
+  for (const error of conditionErrors(filter ?? {})) refuse('filter', error);
+  return errors;
 }

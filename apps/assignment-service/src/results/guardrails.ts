@@ -61,7 +61,7 @@ export class Guardrails {
     if (harms.length === 0) return units;
     const reason = `Paused automatically: ${harms.map(inWords).join('; ')}. To resume all the same, turn auto_pause off first.`;
     await this.experiments
-      .transition(writer, experiment.name, 'pause', reason)
+      .transition(writer, experiment.name, 'pause', { reason })
       .catch((error: unknown) => {
         // Someone has paused or completed it meanwhile.
         if (!(error instanceof Problem && error.status === 409)) throw error;

@@ -27,7 +27,7 @@ function totalsOf({ event_type, field }: Metric, number: number): Sql {
 function valueAndWeight({ kind }: Metric, number: number): [x: string, y: string] {
   const [count, sum] = [`coalesce(count${number}, 0)`, `coalesce(sum${number}, 0)`];
   if (kind === 'mean') return [sum, count];
-  return [{ conversion: `least(${count}, 1)`, count, sum }[kind], '1'];
+  return [{ conversion: `least(${count}, 1)`, count, sum }[kind as 'sum'], '1'];
 }
 
 /** One pass over the experiment's units. The five aggregates of a metric share one running state. */

@@ -1,9 +1,8 @@
 import { type Caller, hasRole } from '@assay/auth';
-import type { AcceptedEvent, UnitReference } from '@assay/events';
+import { type AcceptedEvent, isReservedType, type UnitReference } from '@assay/events';
 import { MIB, parseTimestamp } from '@assay/platform';
 import { v7 as timeOrderedUuid } from 'uuid';
 import { type Fault, fieldFaults, KNOWN_FIELDS, nestsTooDeep, TOO_DEEP } from './event-fields';
-import { isReservedType } from './event-types';
 import { isObject, stringifyExactly } from './exact-json';
 
 export const MAX_EVENT_BYTES = MIB;

@@ -1,7 +1,12 @@
 import { isUuid } from '@assay/config-validation';
-import { MAX_UNIT_ID_LENGTH, UNIT_TYPES, type UnitType } from '@assay/events';
+import {
+  isEventType,
+  MAX_UNIT_ID_LENGTH,
+  STANDARD_EVENT_TYPES,
+  UNIT_TYPES,
+  type UnitType,
+} from '@assay/events';
 import { MAX_DEPTH, parseTimestamp } from '@assay/platform';
-import { isEventType, STANDARD_EVENT_TYPES } from './event-types';
 import { isObject, numberOf } from './exact-json';
 
 /** One reason for which an event is refused. */

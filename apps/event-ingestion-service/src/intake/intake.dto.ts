@@ -1,5 +1,5 @@
 // These describe the API. The checking is `checkEvent`'s.
-import { MAX_UNIT_ID_LENGTH, UNIT_TYPES, type UnitType } from '@assay/events';
+import { MAX_UNIT_ID_LENGTH, STANDARD_EVENT_TYPES, UNIT_TYPES, type UnitType } from '@assay/events';
 import {
   EnumField,
   NestedField,
@@ -10,7 +10,6 @@ import {
   UuidField,
 } from '@assay/platform';
 import { MAX_EXPERIMENTS } from './event-fields';
-import { STANDARD_EVENT_TYPES } from './event-types';
 
 export const MAX_BATCH_EVENTS = 1000;
 const maybe = { optional: true, nullable: true };

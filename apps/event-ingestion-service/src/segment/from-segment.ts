@@ -1,5 +1,4 @@
-import { derivedUuid } from '@assay/events';
-import { isEventType } from '../intake/event-types';
+import { derivedUuid, isEventType } from '@assay/events';
 import { ExactNumber, isObject, numberOf } from '../intake/exact-json';
 
 /** `Order Completed` and `orderCompleted` give `order_completed`. Letters of any script stay. */

@@ -6,11 +6,13 @@ import type { Action, Change, HistoryEntry } from './history-entry.entity';
 export type HistoryRecord = AuditRecord<Omit<HistoryEntry, 'id' | 'at' | 'actor'>>;
 
 function flatten(experiment: Experiment): object {
-  const { variants, ...fields } = definitionOf(experiment);
+  const { variants, segments, cuped, ...fields } = definitionOf(experiment);
   const variantFields = variants.flatMap(({ id, name, ...own }) =>
     Object.entries(own).map(([field, value]) => [`variants.${name}.${field}`, value] as const),
   );
-  return { ...fields, ...Object.fromEntries(variantFields) };
+  // An option that is not in use is not worth an entry when the experiment is created.
+  const options = { ...(segments.length > 0 && { segments }), ...(cuped && { cuped }) };
+  return { ...fields, ...options, ...Object.fromEntries(variantFields) };
 }
 
 export function changesOf(before: Experiment | undefined, after: Experiment): Change[] {
