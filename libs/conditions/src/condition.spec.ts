@@ -33,6 +33,54 @@ it('matches no ordering comparison on a missing attribute', () => {
   expect(compileCondition({ constructor: { $exists: true } })({})).toBe(false);
 });
 
+describe('a number and the same digits as text', () => {
+  const bothWays = (conditionOn, attributeOf = (value) => value) => [
+    matches(conditionOn('1'), attributeOf(1)),
+    matches(conditionOn(1), attributeOf('1')),
+  ];
+
+  it('are not equal', () => {
+    expect(bothWays((value) => value)).toEqual([false, false]);
+    expect(bothWays(($eq) => ({ $eq }))).toEqual([false, false]);
+    expect(bothWays(($ne) => ({ $ne }))).toEqual([true, true]);
+  });
+
+  it.each([
+    ['$in', false],
+    ['$ini', false],
+    ['$nin', true],
+    ['$nini', true],
+  ])('are different members: %s gives %s', (operator, result) => {
+    expect(bothWays((value) => ({ [operator]: [value] }))).toEqual([result, result]);
+  });
+
+  it.each(['$in', '$all', '$alli'])('are different items of an array, for %s', (operator) => {
+    const listed = (value) => [value];
+    expect(bothWays((value) => ({ [operator]: [value] }), listed)).toEqual([false, false]);
+  });
+
+  it.each(['$lt', '$lte', '$gt', '$gte'])('have no order, for %s', (operator) => {
+    for (const bound of [0, 1, 2])
+      expect([
+        matches({ [operator]: String(bound) }, 1),
+        matches({ [operator]: bound }, '1'),
+      ]).toEqual([false, false]);
+  });
+
+  it('differ for a pattern, which reads text only', () => {
+    for (const operator of ['$regex', '$regexi'])
+      expect([1, '1'].map((value) => matches({ [operator]: '^1$' }, value))).toEqual([false, true]);
+  });
+
+  it('are the same version, and both match a list of both', () => {
+    for (const value of [1, '1'])
+      expect([matches({ $veq: '1' }, value), matches({ $in: [1, '1'] }, value)]).toEqual([
+        true,
+        true,
+      ]);
+  });
+});
+
 it('cannot be stalled by a pattern, however it is nested', () => {
   const [evil, text] = [{ $regex: '^(a+)+$' }, `${'a'.repeat(5000)}!`];
   expect([
