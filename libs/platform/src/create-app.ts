@@ -6,6 +6,7 @@ import { Backfills } from './database/backfills';
 import { Database, type Pools } from './database/database';
 import { healthController } from './health/health.controller';
 import { Readiness } from './health/readiness';
+import { installCors } from './http/cors';
 import { Gate } from './http/gate';
 import { createHttpAdapter, installRequestCycle } from './http/http-server';
 import { serveApiDocs } from './http/openapi';
@@ -95,6 +96,7 @@ export async function createApp(
       abortOnError: false,
     },
   );
+  await installCors(adapter.getInstance(), settings.CORS_ORIGINS);
   installRequestCycle(adapter.getInstance(), {
     gate: app.get(Gate),
     metrics: app.get(Metrics),

@@ -27,6 +27,8 @@ export interface RoutePolicy {
   body?: BodyPolicy;
   /** Takes the token as the user name of Basic auth too. */
   basicAuth?: boolean;
+  /** Opens a GET or POST route to pages of the origins in `CORS_ORIGINS`. */
+  cors?: boolean;
   /** Lets `TRUSTED_SERVICES` name the tenant in `X-Tenant-Id`. */
   trustedServices?: boolean;
   /** Changes nothing in a dry run. Any other route refuses to be asked for one. */

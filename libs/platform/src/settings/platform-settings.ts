@@ -1,5 +1,6 @@
 import { type ClaimNames, DEFAULT_CLAIMS } from '@assay/auth';
 import { BooleanField, EnumField, NumberField, TextField, UrlField } from '../input/field-kinds';
+import { OriginField } from './origin-field';
 
 const optional = true;
 const timeLimit = { optional, integer: true, min: 100, max: 86_400_000 };
@@ -11,6 +12,7 @@ export class PlatformSettings {
   @NumberField({ optional, integer: true, min: 0, max: 65535 }) PORT?: number;
   @EnumField(['info', 'warn', 'error', 'silent'], { optional }) LOG_LEVEL = 'info';
   @NumberField({ optional, integer: true, min: 0, max: 60_000 }) SHUTDOWN_DELAY_MS = 0;
+  @OriginField({ optional, list: {} }) CORS_ORIGINS: string[] = [];
 
   @UrlField(['postgres', 'postgresql']) DATABASE_URL!: string;
   @NumberField({ optional, integer: true, min: 5, max: 500 }) DATABASE_POOL_SIZE = 10;
