@@ -13,7 +13,7 @@ const Evaluates = () =>
   applyDecorators(
     Roles('producer', 'service'),
     RateLimited(PER_CALLER),
-    Policy({ body: { as: 'text', maxBytes: MIB } }),
+    Policy({ body: { as: 'text', maxBytes: MIB }, cors: true }),
     ApiBody({ type: EvaluationRequest }),
     ApiResponse({ status: 400, type: EvaluationFailure, description: 'A bad context' }),
   );

@@ -13,13 +13,14 @@ export class EvaluationRequest {
 
 export class Evaluation {
   @TextField() key!: string;
-  @EnumField(['SPLIT', 'TARGETING_MATCH', 'DISABLED', 'DEFAULT']) reason!: string;
+  @EnumField(['SPLIT', 'TARGETING_MATCH', 'DISABLED', 'DEFAULT', 'STATIC']) reason!: string;
   @ObjectField({
     optional,
     description: "The variant's config. Without it, the caller's own default applies.",
   })
   value?: object;
-  @TextField({ optional }) variant?: string;
+  @TextField({ optional, minLength: 0, description: 'Empty or absent for a skipped experiment.' })
+  variant?: string;
   @ObjectField({ description: '`experiment_id`, and `variant_id` or `skip_reason`.' })
   metadata!: Record<string, string>;
 }

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { AssignmentsService } from '../assignments/assignments.service';
 import { Catalog } from '../assignments/catalog';
 import type { ServedExperiment } from '../assignments/served-experiment';
+import { forServerProviders, toEvaluation } from './evaluation';
 import { type EvaluationContext, readEvaluationContext } from './evaluation-context';
 import type { BulkEvaluation, Evaluation, EvaluationFailure } from './ofrep.dto';
 
@@ -26,7 +27,7 @@ export class OfrepService {
         errorCode: 'FLAG_NOT_FOUND',
         errorDetails: `There is no experiment named "${key}"`,
       };
-    return this.resolve(experiment, context);
+    return forServerProviders(await this.resolve(experiment, context));
   }
 
   /** Assigns the unit in every running experiment that takes it. Drafts stay unnamed. */
@@ -48,25 +49,11 @@ export class OfrepService {
     experiment: ServedExperiment,
     { id, type, context }: EvaluationContext,
   ): Promise<Evaluation> {
-    const { name: key, id: experiment_id, unitTypes } = experiment;
     const outcome = await this.assignments.decide(experiment, {
       id,
       context,
-      type: type ?? unitTypes[0] ?? 'user',
+      type: type ?? experiment.unitTypes[0] ?? 'user',
     });
-    if (typeof outcome === 'string')
-      return {
-        key,
-        reason: outcome === 'not_active' ? 'DISABLED' : 'DEFAULT',
-        metadata: { experiment_id, skip_reason: outcome },
-      };
-    const reason = experiment.overrides.has(id) ? 'TARGETING_MATCH' : 'SPLIT';
-    return {
-      key,
-      reason,
-      value: outcome.config,
-      variant: outcome.name,
-      metadata: { experiment_id, variant_id: outcome.id },
-    };
+    return toEvaluation(experiment, id, outcome);
   }
 }
