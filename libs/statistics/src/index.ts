@@ -1,0 +1,14 @@
+export { type Comparison, NO_COMPARISON, sequentialInterval, type Test } from './comparison';
+export { compareMeans, type MeanOptions } from './means';
+export { type Arm, contributorsOf, meanOf, type Shape } from './moments';
+export { type Plan, planErrors, planExperiment, type PlanInput } from './plan';
+export {
+  compareQuantiles,
+  ladderFractions,
+  quantileFractions,
+  type QuantileSummary,
+  summarizeQuantile,
+} from './quantiles';
+export { RunningSums, type UnitTotals } from './running-sums';
+export { checkSampleRatio, type SampleRatio } from './sample-ratio';
+export { ALPHA } from './sequential';

@@ -1,0 +1,177 @@
+import {
+  combine,
+  type Comparison,
+  type Estimate,
+  type Pair,
+  type Spread,
+  untested,
+  weigh,
+} from './comparison';
+import {
+  type Arm,
+  BEFORE,
+  contributorsOf,
+  DURING,
+  meanOf,
+  Moments,
+  type Shape,
+  together,
+} from './moments';
+import type { RareValues } from './rare-values';
+import { MIN_UNITS } from './sequential';
+
+export interface MeanOptions {
+  shape: Shape;
+  cuped?: boolean;
+  /**
+   * Every value is known to be 0 or 1, as in a conversion. Two arms at 0%, or at 100%, then have a
+   * sequential interval. The data cannot say this: a sum that is 0 so far may be 1,000 next.
+   */
+  binary?: boolean;
+}
+
+/** A mean's variance with and without CUPED, and the covariance of the two. */
+interface Variances {
+  adjusted: number;
+  plain: number;
+  shared: number;
+}
+
+interface MeanEstimate extends Estimate {
+  effectiveUnits: Pair<number>;
+  pooledVariance: number;
+  /** What `low.difference` would be without CUPED. */
+  plainVariance: number;
+}
+
+/** CUPED's coefficient. It is fitted to both arms as one, so that it cannot favour either. */
+function slopeOf(arms: Moments[], both: Moments): number {
+  const hasHistory = (arm: Moments) =>
+    arm.contributors >= MIN_UNITS && arm.effectiveUnits(BEFORE) >= MIN_UNITS;
+  const before = arms.every(hasHistory) ? both.variance(BEFORE) : 0;
+  return before > 0 ? both.covariance(DURING, BEFORE) / before : 0;
+}
+
+function variancesOf(group: Moments, slope: number): Variances {
+  const plain = group.variance(DURING);
+  if (slope === 0) return { adjusted: plain, plain, shared: plain };
+  const explained = slope * group.covariance(DURING, BEFORE);
+  const adjusted = plain - 2 * explained + slope * (slope * group.variance(BEFORE));
+  // Where history predicts every value, what is left is rounding error, of either sign.
+  return { adjusted: Math.max(adjusted, 1e-12 * plain), plain, shared: plain - explained };
+}
+
+const spreadOf = (control: Variances, variant: Variances): Spread => ({
+  difference: control.adjusted + variant.adjusted,
+  baseline: control.plain,
+  covariance: -control.shared,
+});
+
+function estimate(stratum: Pair<Arm>, { shape, cuped }: MeanOptions): MeanEstimate {
+  const control = new Moments(stratum.control, shape);
+  const variant = new Moments(stratum.variant, shape);
+  const both = new Moments(together([stratum.control, stratum.variant]), shape);
+  const slope = cuped ? slopeOf([control, variant], both) : 0;
+  const gap = (ratio: typeof DURING) => (variant.mean(ratio) ?? 0) - (control.mean(ratio) ?? 0);
+
+  const effectiveUnits = {
+    control: control.effectiveUnits(DURING),
+    variant: variant.effectiveUnits(DURING),
+  };
+  const [ofControl, ofVariant] = [variancesOf(control, slope), variancesOf(variant, slope)];
+  const [ofBoth, allUnits] = [variancesOf(both, slope), both.effectiveUnits(DURING)];
+  const pooledFor = (units: number): Variances => ({
+    adjusted: (ofBoth.adjusted * allUnits) / units,
+    plain: (ofBoth.plain * allUnits) / units,
+    shared: (ofBoth.shared * allUnits) / units,
+  });
+  const [asControl, asVariant] = [
+    pooledFor(effectiveUnits.control),
+    pooledFor(effectiveUnits.variant),
+  ];
+  const [welch, pooled] = [spreadOf(ofControl, ofVariant), spreadOf(asControl, asVariant)];
+  // By its own variance, a small arm that has not yet met a large value looks precise.
+  const guarded = pooled.difference > welch.difference ? pooled : welch;
+  const fallsBack = guarded === pooled && (ofControl.plain === 0 || ofVariant.plain === 0);
+
+  return {
+    units: { control: control.contributors, variant: variant.contributors },
+    effectiveUnits,
+    // Arms that differ only by rounding do not differ.
+    difference: ofBoth.plain === 0 ? 0 : gap(DURING) - (slope === 0 ? 0 : slope * gap(BEFORE)),
+    baseline: control.mean(DURING) ?? 0,
+    fixed: fallsBack ? pooled : welch,
+    parts: fallsBack
+      ? [{ variance: pooled.difference, degreesOfFreedom: both.contributors - 2 }]
+      : [
+          { variance: ofControl.adjusted, degreesOfFreedom: control.contributors - 1 },
+          { variance: ofVariant.adjusted, degreesOfFreedom: variant.contributors - 1 },
+        ],
+    low: guarded,
+    high: guarded,
+    pooledVariance: pooled.difference,
+    plainVariance: Math.max(ofControl.plain + ofVariant.plain, asControl.plain + asVariant.plain),
+  };
+}
+
+/** `null` unless the values are bounded on one side and their spread exceeds their distance from it. */
+function rareValuesOf(
+  strata: Pair<Arm>[],
+  periods: MeanEstimate[],
+  { shape, binary }: MeanOptions,
+): RareValues | null {
+  const arm = together(strata.flatMap(({ control, variant }) => [control, variant]));
+  if (arm.sums.hasNegatives) return null;
+  const all = new Moments(arm, shape);
+  const mean = all.mean(DURING) ?? 0;
+  const direction = mean > 0.5 && all.looksLikeShare ? -1 : 1;
+  const level = direction === 1 ? mean : 1 - mean;
+  const perUnit = all.variance(DURING) * all.effectiveUnits(DURING);
+  const { variance } = weigh(periods);
+  const pooledVariance = variance((period) => period.pooledVariance);
+  if (!binary && (pooledVariance === 0 || level <= 0 || perUnit < level ** 2)) return null;
+  return {
+    level,
+    direction,
+    size: level > 0 ? level + perUnit / level : 1,
+    control: 1 / variance(({ effectiveUnits }) => 1 / effectiveUnits.control),
+    variant: 1 / variance(({ effectiveUnits }) => 1 / effectiveUnits.variant),
+    pooledVariance,
+  };
+}
+
+/**
+ * Compares a variant with the control, given one stratum for each allocation period. Once any
+ * period is large enough for a test, those that are not are left out of every figure.
+ */
+export function compareMeans(all: Pair<Arm>[], options: MeanOptions): Comparison {
+  const { shape } = options;
+  const having = (units: number) =>
+    all.filter(({ control, variant }) =>
+      [control, variant].every(
+        (arm) => contributorsOf(arm, shape) >= units && meanOf(arm, shape) !== null,
+      ),
+    );
+  const large = having(MIN_UNITS);
+  const strata = large.length > 0 ? large : having(2);
+  if (strata.length === 0)
+    return untested(
+      having(1).map(({ control, variant }) => ({
+        units: { control: contributorsOf(control, shape), variant: contributorsOf(variant, shape) },
+        difference: (meanOf(variant, shape) ?? 0) - (meanOf(control, shape) ?? 0),
+        baseline: meanOf(control, shape) ?? 0,
+      })),
+    );
+
+  const periods = strata.map((stratum) => estimate(stratum, options));
+  if (large.length === 0) return combine(periods, { sequential: false });
+  const comparison = combine(periods, {
+    sequential: true,
+    rare: rareValuesOf(strata, periods, options),
+  });
+  const { variance } = weigh(periods);
+  const plain = variance((period) => period.plainVariance);
+  return options.cuped && comparison.sequential && plain > 0
+    ? { ...comparison, variance_reduction: 1 - variance(({ low }) => low.difference) / plain }
+    : comparison;
+}

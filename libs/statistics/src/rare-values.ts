@@ -1,0 +1,50 @@
+/**
+ * A metric whose variance comes from how often a value is met, such as a rate of unsafe answers.
+ * Its variance moves with its mean, so an arm that has been lucky looks precise as well as good.
+ * The pooled variance allows for that at a difference of zero, but not at a margin.
+ */
+export interface RareValues {
+  /** How far the mean of both arms is from its bound, which is 0, or 1 for a rate near 100%. */
+  level: number;
+  /** 1 if the mean rises with the level, and -1 if it falls. */
+  direction: 1 | -1;
+  /** Units are taken to be at the bound or this far from it. That gives the variance observed. */
+  size: number;
+  /** Effective units. */
+  control: number;
+  variant: number;
+  /** Of the difference, from the two arms taken as one sample. */
+  pooledVariance: number;
+}
+
+/** The variance that the estimate would have if the arms truly differed by so much. */
+function varianceAt(rare: RareValues, difference: number): number {
+  const { level, size, control, variant } = rare;
+  const of = (mean: number) => mean * (size - mean);
+  const gap = Math.max(-size, Math.min(size, difference * rare.direction));
+  const unbounded = level - (gap * variant) / (control + variant);
+  const controlLevel = Math.min(Math.max(unbounded, 0, -gap), size, size - gap);
+  return (
+    rare.pooledVariance +
+    (of(controlLevel) - of(level)) / control +
+    (of(controlLevel + gap) - of(level)) / variant
+  );
+}
+
+/** Moves one end of an interval out, as Wilson's does, over the differences that are plausible. */
+export function widen(
+  rare: RareValues,
+  { difference, end, side, critical }: Record<'difference' | 'end' | 'side' | 'critical', number>,
+): number {
+  const isPlausible = (candidate: number) =>
+    Math.abs(candidate - difference) <= critical * Math.sqrt(varianceAt(rare, candidate));
+  if (!isPlausible(end)) return end;
+  // An end that excludes zero never passes it, so the interval agrees with the p-value.
+  let [inside, outside] = [end, end * side < 0 ? 0 : end + side * rare.size];
+  for (let step = 0; step < 50; step++) {
+    const middle = (inside + outside) / 2;
+    if (isPlausible(middle)) inside = middle;
+    else outside = middle;
+  }
+  return inside;
+}
