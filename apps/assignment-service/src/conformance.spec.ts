@@ -42,6 +42,10 @@ describeConformance({
       body: { context },
     }),
     'POST /api/v1/configs/validate': () => ({ path: '/api/v1/configs/validate', body: {} }),
+    'POST /api/v1/experiments/plan': () => ({
+      path: '/api/v1/experiments/plan',
+      body: { baseline: 0.1, relative_effect: 0.1 },
+    }),
     'POST /api/v1/experiments': () => ({ path: '/api/v1/experiments', body: experiment() }),
     'PATCH /api/v1/experiments/{name}': withExperiment({ path: RANKER, body: { traffic: 0.5 } }),
     'POST /api/v1/experiments/{name}/activate': withExperiment(

@@ -9,8 +9,10 @@ import { Override } from './experiments/overrides/override.entity';
 import { Experiments1766000001000 } from './migrations/1766000001000-experiments';
 import { Results1766000001001 } from './migrations/1766000001001-results';
 import { ExperimentOptions1797800001000 } from './migrations/1797800001000-experiment-options';
-import { GuardrailCheck, ParticipantEntity } from './results/results.entities';
+import { FactsAndTallies1797800001001 } from './migrations/1797800001001-facts-and-tallies';
+import { GuardrailCheck } from './results/guardrail-check.entity';
 import { AssignmentSettings } from './settings';
+import { tallyEntities } from './tallies/tallies.entities';
 
 export const assignmentService: ServiceDefinition = {
   name: 'assignment-service',
@@ -29,7 +31,7 @@ export const assignmentService: ServiceDefinition = {
       HistoryEntry,
       Override,
       StoredAssignment,
-      ParticipantEntity,
+      ...tallyEntities,
       GuardrailCheck,
     ],
     migrations: [
@@ -37,6 +39,7 @@ export const assignmentService: ServiceDefinition = {
       Experiments1766000001000,
       Results1766000001001,
       ExperimentOptions1797800001000,
+      FactsAndTallies1797800001001,
     ],
   },
 };

@@ -185,6 +185,7 @@ export function newExperiment(tenantId: string, request: NewExperiment, now: Dat
     exposureEventType: null,
     segments: [],
     cuped: false,
+    factsSince: null,
     periods: [],
     halts: [],
     variants: [],

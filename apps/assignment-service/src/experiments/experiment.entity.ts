@@ -36,6 +36,8 @@ export class Experiment {
   @Column('text', { nullable: true }) exposureEventType!: string | null;
   @Column('text', { array: true }) segments!: string[];
   @Column('boolean') cuped!: boolean;
+  /** If it had events under version 1, which kept only their totals: when that ended. */
+  @Column('timestamptz', { nullable: true }) factsSince!: Date | null;
   @Column('jsonb') periods!: Period[];
   @Column('jsonb') halts!: Halt[];
   @Column('timestamptz') createdAt!: Date;

@@ -15,7 +15,7 @@ export interface Halt {
   to: number | null;
 }
 
-type Timeline = Pick<Experiment, 'periods' | 'halts'>;
+export type Timeline = Pick<Experiment, 'periods' | 'halts'>;
 
 /** Results compare within each, and every replica holds them all in memory. */
 const MAX_PERIODS = 1000;
@@ -53,7 +53,9 @@ export function periodAt({ periods }: Timeline, time: number): number {
   );
 }
 
-export function wasHaltedAt({ halts, endAt }: Experiment, time: number): boolean {
-  if (endAt && endAt.getTime() <= time) return true;
-  return halts.some(({ from, to }) => from <= time && (to === null || time < to));
-}
+export const wasHaltedAt = ({ halts }: Timeline, time: number): boolean =>
+  halts.some(({ from, to }) => from <= time && (to === null || time < to));
+
+/** Whether it is completed, and was last running before that time. */
+export const wasOverAt = ({ status, halts }: Experiment, time: number): boolean =>
+  status === 'completed' && time >= (halts.at(-1)?.from ?? Infinity);

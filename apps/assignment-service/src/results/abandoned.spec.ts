@@ -7,7 +7,7 @@ const service = useService(assignmentService);
 it('assigns while ten results requests hang, and stops their queries when they are abandoned', async () => {
   await createExperiment(service);
   // In place of a large experiment: results read this table, and assigning does not.
-  const lock = await service.hold('LOCK participants');
+  const lock = await service.hold('LOCK tallies');
   const hangUp = new AbortController();
   const requests = Array.from({ length: 10 }, () =>
     fetch(`${service.url}/api/v1/experiments/ranker/results`, {

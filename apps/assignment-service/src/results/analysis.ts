@@ -1,118 +1,150 @@
+import { checkSampleRatio } from '@assay/statistics';
 import type { Experiment } from '../experiments/experiment.entity';
-import type { Metric } from '../experiments/metric';
-import { compare, NO_COMPARISON } from '../statistics/comparison';
-import { meanOf, type Moments, pool } from '../statistics/moments';
-import { checkSampleRatio } from '../statistics/sample-ratio';
+import { Figures, type StoredCell } from '../tallies/cells';
+import type { Reading } from '../tallies/tally-reader';
+import {
+  ALL_UNITS,
+  analyseMetric,
+  type Analysis,
+  type Arm,
+  metricResultOf,
+} from './metric-analysis';
 import { recommend } from './recommendation';
-import type { DailyResult, MetricResult, Results } from './results.dto';
-import type { Cell } from './results.queries';
+import type { Results, SegmentResult } from './results.dto';
+import { warningsOf } from './warnings';
 
-const SHORTFALLS = {
-  too_few_units:
-    'it or the control has fewer than two units with data in any one allocation period',
-  no_variance: 'it or the control has no variance: all of its units have the same value',
-};
+const unitsIn = (cells: { units: number }[]) =>
+  cells.reduce((total, { units }) => total + units, 0);
 
-const unitsIn = (cells: Cell[]) => cells.reduce((total, { units }) => total + units, 0);
-const some = (count: number) => (count === 1 ? '1 unit' : `${count} units`);
-
-function dailySeries(cells: Cell[], momentsOf: (cells: Cell[]) => Moments): DailyResult[] {
-  const days = new Map<string, Cell[]>();
-  for (const cell of cells.toSorted((a, b) => a.date.localeCompare(b.date)))
-    days.set(cell.date, [...(days.get(cell.date) ?? []), cell]);
-  let soFar = pool([]);
-  return [...days].map(([date, ofDay]) => {
-    const day = momentsOf(ofDay);
-    soFar = pool([soFar, day]);
-    return { date, units: day.n, mean: meanOf(day), cumulative_mean: meanOf(soFar) };
-  });
+function figuresBy<Key>(cells: StoredCell[], keyOf: (cell: StoredCell) => Key): [Key, Figures][] {
+  const groups = new Map<Key, Figures>();
+  for (const cell of cells)
+    groups.set(keyOf(cell), (groups.get(keyOf(cell)) ?? new Figures()).include(cell));
+  return [...groups].filter(([, { units }]) => units > 0);
 }
 
-function analyseMetric(
-  experiment: Experiment,
-  arms: Cell[][],
-  metric: Metric,
-  number: number,
-  warnings: string[],
-): MetricResult {
-  const momentsOf = (cells: Cell[]) => pool(cells.flatMap(({ moments }) => moments[number] ?? []));
-  const during = (period: number, cells: Cell[] = []) =>
-    momentsOf(cells.filter((cell) => cell.period === period));
-  const variants = experiment.variants.map(({ id, name }, position) => {
-    const cells = arms[position] ?? [];
-    const strata = experiment.periods.map((_, period) => ({
-      control: during(period, arms[0]),
-      variant: during(period, cells),
-    }));
-    const { shortfall, ...comparison } = position === 0 ? NO_COMPARISON : compare(strata);
-    if (shortfall)
-      warnings.push(`${metric.name}: ${name} cannot be tested, because ${SHORTFALLS[shortfall]}.`);
+function armsOf(
+  { variants, disabledVariantIds, analysisStart, periods }: Experiment,
+  all: StoredCell[],
+): Arm[] {
+  // Units that were assigned before the start enter with it.
+  const firstDay = analysisStart?.toISOString().slice(0, 10) ?? '';
+  return variants.map((variant) => {
+    const isDisabled = disabledVariantIds.includes(variant.id);
+    // A period that began since the experiment was read has no allocation to be judged by.
+    const cells = all.filter(
+      ({ variantId, period }) => variantId === variant.id && !isDisabled && period < periods.length,
+    );
+    const days = figuresBy(
+      cells.filter(({ segment }) => segment === ''),
+      ({ label }) => (label < firstDay ? firstDay : label),
+    );
+    const total = Figures.of(cells);
     return {
-      variant_id: id,
-      variant_name: name,
-      units: unitsIn(cells),
-      mean: meanOf(momentsOf(cells)),
-      ...comparison,
-      daily: dailySeries(cells, momentsOf),
+      variant,
+      total,
+      byPeriod: new Map(figuresBy(cells, ({ period }) => period)),
+      byDay: days.sort(([a], [b]) => a.localeCompare(b)),
+      isIgnored: isDisabled || (variant.allocation === 0 && total.units === 0),
     };
   });
-  return { ...metric, variants };
 }
 
 /** Each unit was expected to follow the allocation that was in force when it arrived. */
-function expectedUnits({ periods }: Experiment, cells: Cell[], variantId: string): number {
-  return cells.reduce((total, { period, units }) => {
-    const allocations = periods[period]?.allocations ?? {};
-    const whole = Object.values(allocations).reduce((sum, allocation) => sum + allocation, 0);
-    return total + (units * (allocations[variantId] ?? 0)) / whole;
-  }, 0);
+function expectedUnits(
+  { periods, disabledVariantIds }: Experiment,
+  arms: Arm[],
+  variantId: string,
+): number {
+  return arms
+    .flatMap(({ byPeriod }) => [...byPeriod])
+    .reduce((total, [period, { units }]) => {
+      const shares = Object.entries(periods[period]?.allocations ?? {}).filter(
+        ([id]) => !disabledVariantIds.includes(id),
+      );
+      const own = shares.find(([id]) => id === variantId)?.[1] ?? 0;
+      return own === 0
+        ? total
+        : total + (units * own) / shares.reduce((sum, [, share]) => sum + share, 0);
+    }, 0);
 }
 
-/** An experiment's results from its cells. `unknownIds` are examples for a warning. */
-export function analyse(
+export function analyse(experiment: Experiment, reading: Reading): Analysis {
+  const cells = reading.cells.filter(({ segment }) => segment === '');
+  const isDisabled = ({ variantId }: StoredCell) =>
+    experiment.disabledVariantIds.includes(variantId);
+  const arms = armsOf(experiment, cells);
+  const shares = arms.map(({ variant, total }) => ({
+    variant_name: variant.name,
+    units: total.units,
+    expected_units: expectedUnits(experiment, arms, variant.id),
+  }));
+  const { oddities, unknownVariantIds } = Figures.of(cells.filter((cell) => !isDisabled(cell)));
+  return {
+    arms,
+    shares,
+    srm: checkSampleRatio(
+      shares.map(({ units, expected_units }) => ({ observed: units, expected: expected_units })),
+    ),
+    metrics: experiment.metrics.map((metric) => analyseMetric(metric, arms, reading, ALL_UNITS)),
+    oddities,
+    unknownVariantIds,
+    disabledUnits: unitsIn(cells.filter(isDisabled)),
+  };
+}
+
+function segmentsOf(experiment: Experiment, reading: Reading, segment: string): SegmentResult[] {
+  const cells = reading.cells.filter((cell) => cell.segment === segment);
+  return [...new Set(cells.map(({ label }) => label))]
+    .map((label) => {
+      const arms = armsOf(
+        experiment,
+        cells.filter((cell) => cell.label === label),
+      );
+      return { label, arms, units: unitsIn(arms.map(({ total }) => total)) };
+    })
+    .filter(({ units }) => units > 0)
+    .sort((a, b) => b.units - a.units || a.label.localeCompare(b.label))
+    .map(({ label, arms, units }, _, { length: among }) => ({
+      value: label || null,
+      units,
+      metrics: experiment.metrics.map((metric) =>
+        metricResultOf(analyseMetric(metric, arms, reading, { segment, label, among })),
+      ),
+    }));
+}
+
+export function resultsOf(
   experiment: Experiment,
-  cells: Cell[],
-  unknownIds: string[],
+  reading: Reading,
+  segment: string | undefined,
   now: number,
 ): Results {
-  const arms = experiment.variants.map(({ id }) =>
-    cells.filter((cell) => cell.variant_id === id && !cell.mixed),
-  );
-  const analysed = arms.flat();
-  const variants = experiment.variants.map(({ id, name }, position) => ({
-    variant_name: name,
-    units: unitsIn(arms[position] ?? []),
-    expected_units: expectedUnits(experiment, analysed, id),
-  }));
-  const srm = checkSampleRatio(
-    variants.map(({ units, expected_units }) => ({ observed: units, expected: expected_units })),
-  );
-  const multiple_exposures = unitsIn(cells.filter(({ mixed }) => mixed));
-  const unknown = cells.reduce((total, cell) => total + cell.unknown_variants, 0);
-
-  const warnings = [
-    srm.alarm &&
-      `Sample ratio mismatch: ${variants.map((arm) => `${arm.variant_name} has ${some(arm.units)} where ${Math.round(arm.expected_units)} were expected`).join(', ')}.`,
-    multiple_exposures > 0 &&
-      `Left out for being seen in more than one variant: ${some(multiple_exposures)}.`,
-    unknown > 0 &&
-      `Events of ${some(unknown)} name an unknown variant id, such as ${unknownIds.join(', ')}.`,
-    new Set(analysed.map(({ period }) => period)).size > 1 &&
-      'The allocation has changed. Differences are taken within each period and combined, so they need not equal the gap between the means.',
-  ].filter((warning) => warning !== false);
-  const metrics = experiment.metrics.map((metric, number) =>
-    analyseMetric(experiment, arms, metric, number, warnings),
-  );
+  const analysis = analyse(experiment, reading);
+  const { shares, srm, metrics, oddities } = analysis;
+  const segments = segment === undefined ? undefined : segmentsOf(experiment, reading, segment);
   const isOver =
     experiment.status === 'completed' ||
     (experiment.endAt !== null && experiment.endAt.getTime() <= now);
+  const quantilesAt = experiment.metrics.some(({ quantile }) => quantile)
+    ? reading.quantiles?.computedAt
+    : undefined;
+  const { countedUntil } = reading;
   return {
-    recommendation: recommend(metrics, { alarm: srm.alarm, isOver }),
-    units: unitsIn(analysed),
-    multiple_exposures,
+    recommendation: recommend(analysis, isOver),
+    units: unitsIn(shares),
+    multiple_exposures: oddities.mixed ?? 0,
     srm,
-    variants,
-    warnings,
-    metrics,
+    variants: shares,
+    warnings: warningsOf(
+      experiment,
+      reading,
+      analysis,
+      segment === undefined ? undefined : { key: segment, shown: segments ?? [] },
+    ),
+    metrics: metrics.map(metricResultOf),
+    segments,
+    computed_at:
+      countedUntil && quantilesAt && quantilesAt < countedUntil ? quantilesAt : countedUntil,
   };
 }

@@ -4,19 +4,15 @@ import { Injectable } from '@nestjs/common';
 import type { Experiment } from '../experiments/experiment.entity';
 import { findExperiments } from '../experiments/experiments.queries';
 import { ExperimentsService } from '../experiments/experiments.service';
-import { findings, inWords } from './recommendation';
-import { GuardrailCheck } from './results.entities';
+import { findingsOf, inWords } from './recommendation';
 import { ResultsService } from './results.service';
 
-/** A check reads every unit, so a large experiment is checked less often: a minute at a million. */
-const intervalMs = (units: number) => Math.max(5000, units * 0.06);
-const LEASE_MS = 120_000;
-const BUSY_RETRY_MS = 1000;
+const INTERVAL_MS = 5000;
 
 /** Of two replicas that pick the same experiment, the conflict's condition lets one through. */
 const claimDue = (now: Date) => sql`
   INSERT INTO guardrail_checks AS checks
-  SELECT key, ${new Date(now.getTime() + LEASE_MS)} FROM experiments LEFT JOIN guardrail_checks ON experiment_key = key
+  SELECT key, ${new Date(now.getTime() + INTERVAL_MS)} FROM experiments LEFT JOIN guardrail_checks ON experiment_key = key
   WHERE status = 'active' AND auto_pause AND (due_at IS NULL OR due_at <= ${now})
   ORDER BY due_at NULLS FIRST LIMIT 1
   ON CONFLICT (experiment_key) DO UPDATE SET due_at = excluded.due_at WHERE checks.due_at <= ${now}
@@ -42,30 +38,24 @@ export class Guardrails {
     });
     if (!experiment) return false;
 
-    const waitMs = this.database.hasHeavyRoomFor(experiment.tenantId)
-      ? intervalMs(await this.check(name, experiment))
-      : BUSY_RETRY_MS;
-    const dueAt = new Date(this.clock.nowMs() + waitMs);
-    await this.database.run(name, (db) => db.update(GuardrailCheck, experiment.key, { dueAt }));
+    if (this.database.hasHeavyRoomFor(experiment.tenantId)) await this.check(name, experiment);
     return true;
   }
 
-  /** Returns the number of units that it has read. */
-  private async check(name: string, experiment: Experiment): Promise<number> {
+  private async check(name: string, experiment: Experiment): Promise<void> {
     const writer = { name, tenantId: experiment.tenantId, subject: 'assay' };
-    const guardrails = experiment.metrics.filter(({ role }) => role === 'guardrail');
-    const { metrics, units } = await this.database.heavy(writer, (db) =>
-      this.results.of(db, { ...experiment, metrics: guardrails }),
+    // A variant that takes no new units has been dealt with, and must not stop the others again.
+    const harms = findingsOf(await this.results.analyse(writer, experiment)).filter(
+      ({ metric, arm, isWorse }) =>
+        isWorse && metric.role === 'guardrail' && arm.variant.allocation > 0,
     );
-    const harms = findings(metrics).filter(({ gain }) => gain < 0);
-    if (harms.length === 0) return units;
-    const reason = `Paused automatically: ${harms.map(inWords).join('; ')}. To resume all the same, turn auto_pause off first.`;
+    if (harms.length === 0) return;
+    const reason = `Paused automatically: ${harms.map(inWords).join('; ')}. Disable that variant, or turn auto_pause off, before you resume.`;
     await this.experiments
       .transition(writer, experiment.name, 'pause', { reason })
       .catch((error: unknown) => {
         // Someone has paused or completed it meanwhile.
         if (!(error instanceof Problem && error.status === 409)) throw error;
       });
-    return units;
   }
 }

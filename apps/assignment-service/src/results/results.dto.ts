@@ -4,8 +4,10 @@ import {
   NestedField,
   NumberField,
   TextField,
+  TimestampField,
   UuidField,
 } from '@assay/platform';
+import { MAX_VARIANTS } from '../experiments/experiments.dto';
 import { Metric } from '../experiments/metric';
 
 const nullable = true;
@@ -23,6 +25,12 @@ export const RECOMMENDED_ACTIONS = [
 class TestResult {
   @NumberField({ list: { min: 2, max: 2 }, description: 'The 95% interval of the difference.' })
   ci!: [number, number];
+  @NumberField({
+    nullable,
+    list: { min: 2, max: 2 },
+    description: "That of `relative_lift`. Null while the control's mean may be zero.",
+  })
+  relative_ci!: [number, number] | null;
   @NumberField() p_value!: number;
 }
 
@@ -42,7 +50,13 @@ export class VariantResult {
   @UuidField() variant_id!: string;
   @TextField() variant_name!: string;
   @NumberField(count) units!: number;
-  @NumberField({ nullable }) mean!: number | null;
+  @NumberField({
+    ...count,
+    description:
+      'Those that the tests rest on: for a mean, a quantile or a ratio, the units with such events.',
+  })
+  contributing_units!: number;
+  @NumberField({ nullable, description: 'For a quantile, the quantile.' }) mean!: number | null;
   @NumberField({ nullable, description: 'From the control.' }) difference!: number | null;
   @NumberField({ nullable, description: "The difference over the size of the control's mean." })
   relative_lift!: number | null;
@@ -53,6 +67,14 @@ export class VariantResult {
   fixed!: TestResult | null;
   @NestedField(() => TestResult, { nullable, description: 'Valid however often one looks.' })
   sequential!: TestResult | null;
+  @NumberField({
+    nullable,
+    description:
+      'The smallest difference that the sequential test has an 80% chance of showing so far.',
+  })
+  detectable_effect!: number | null;
+  @NumberField({ nullable, description: 'The share of the variance that CUPED removed.' })
+  variance_reduction!: number | null;
   @NestedField(() => DailyResult, { list: { max: 100_000 } }) daily!: DailyResult[];
 }
 
@@ -77,6 +99,17 @@ export class Recommendation {
   @TextField({ optional: true, description: 'The variant to ship.' }) variant_name?: string;
 }
 
+export class SegmentResult {
+  @TextField({ nullable, description: 'Null for the units that had no value when they entered.' })
+  value!: string | null;
+  @NumberField(count) units!: number;
+  @NestedField(() => MetricResult, {
+    list: {},
+    description: 'Their tests are corrected for the number of segments.',
+  })
+  metrics!: MetricResult[];
+}
+
 export class Results {
   @NestedField(() => Recommendation) recommendation!: Recommendation;
   @NumberField({ ...count, description: 'In the analysis.' }) units!: number;
@@ -86,4 +119,42 @@ export class Results {
   @NestedField(() => VariantShare, { list: {} }) variants!: VariantShare[];
   @TextField({ ...sentence, list: {} }) warnings!: string[];
   @NestedField(() => MetricResult, { list: {} }) metrics!: MetricResult[];
+  @NestedField(() => SegmentResult, {
+    optional: true,
+    list: {},
+    description: 'With `?segment=`, the largest first.',
+  })
+  segments?: SegmentResult[];
+  @TimestampField({
+    nullable,
+    description: 'The moment that the oldest of the figures is from. Null while there are none.',
+  })
+  computed_at!: string | null;
+}
+
+export class PlanRequest {
+  @NumberField({
+    example: 0.1,
+    description: "The control's mean. Without `std_dev`, a rate between 0 and 1.",
+  })
+  baseline!: number;
+  @NumberField({ optional: true, description: "Of one unit's value." }) std_dev?: number;
+  @NumberField({ example: 0.05, description: 'The change to detect, as a share of the baseline.' })
+  relative_effect!: number;
+  @NumberField({
+    ...count,
+    optional: true,
+    min: 2,
+    max: MAX_VARIANTS,
+    description: 'With the control. Defaults to 2.',
+  })
+  variants?: number;
+  @NumberField({ optional: true, description: 'New units, in all variants together.' })
+  units_per_day?: number;
+}
+
+export class PlannedSize {
+  @NumberField(count) units_per_variant!: number;
+  @NumberField({ ...count, nullable, description: 'Null without `units_per_day`.' }) days!:
+    number | null;
 }

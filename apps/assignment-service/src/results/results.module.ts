@@ -1,15 +1,13 @@
-import { BusModule } from '@assay/events';
 import { Module } from '@nestjs/common';
-import { AssignmentsModule } from '../assignments/assignments.module';
 import { ExperimentsModule } from '../experiments/experiments.module';
+import { TalliesModule } from '../tallies/tallies.module';
 import { Guardrails } from './guardrails';
-import { ParticipantsConsumer } from './participants/participants.consumer';
 import { ResultsController } from './results.controller';
 import { ResultsService } from './results.service';
 
 @Module({
-  imports: [BusModule, AssignmentsModule, ExperimentsModule],
+  imports: [ExperimentsModule, TalliesModule],
   controllers: [ResultsController],
-  providers: [Guardrails, ParticipantsConsumer, ResultsService],
+  providers: [Guardrails, ResultsService],
 })
 export class ResultsModule {}

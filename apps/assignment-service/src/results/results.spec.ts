@@ -1,55 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { useProbe, useService } from '@assay/testing';
-import {
-  change,
-  createExperiment,
-  move,
-  outcome,
-  split,
-} from '../experiments/experiments.fixtures';
-import { assignmentService } from '../service';
+import { change, move, outcome, split } from '../experiments/experiments.fixtures';
+import { metric, times, useResults } from './results.fixtures';
 
-const service = useService(assignmentService);
-const probe = useProbe(service);
-const times = (count, make) => Array.from({ length: count }, (_, index) => make(index));
-const results = async () =>
-  (await service.as('experimenter').get('/api/v1/experiments/ranker/results').expect(200)).body;
-const metric = (kind, fields) => ({
-  name: kind,
-  event_type: 'plan_accepted',
-  kind,
-  ...((kind === 'sum' || kind === 'mean') && { field: 'value' }),
-  ...fields,
-});
-
-let experiment;
-async function setUp(fields) {
-  experiment = await createExperiment(service, { metrics: [metric('count')], ...fields });
-}
-const naming = (arm) => [
-  { experiment_id: experiment.id, variant_id: experiment.variants[arm]?.id ?? arm },
-];
-const seen = (unit_id, arm) => ({
-  event_type: 'plan_generated',
-  unit_id,
-  experiments: naming(arm),
-});
-const accepted = (unit_id, arm, value = 1, fields = {}) => ({
-  event_type: 'plan_accepted',
-  unit_id,
-  experiments: arm === undefined ? undefined : naming(arm),
-  metrics: { value },
-  ...fields,
-});
-
-/** Units in the analysis, and the events that they have between them. */
-async function totals() {
-  const { units, metrics } = await results();
-  return [
-    units,
-    Math.round(metrics[0].variants.reduce((sum, variant) => sum + variant.units * variant.mean, 0)),
-  ];
-}
+const { service, probe, results, setUp, seen, accepted, totals } = useResults();
 
 it('agrees with SciPy on all four kinds of metric, added after the events', async () => {
   await setUp({ metrics: [] });
@@ -127,7 +80,7 @@ describe('an event counts', () => {
   it('without naming the experiment if its unit was assigned before it, and silent units are zeros', async () => {
     await setUp();
     const before = service.clock.now().toISOString();
-    service.clock.advance({ seconds: 1 });
+    service.clock.advance({ seconds: 6 });
     for (const unit of ['active', 'silent']) await outcome(service, unit);
     await probe.publishEvents([
       accepted('active'),
@@ -136,6 +89,28 @@ describe('an event counts', () => {
       accepted('stranger'),
     ]);
     expect(await totals()).toEqual([2, 1]);
+  });
+
+  it('up to 5 s before the assignment, if it arrived after it', async () => {
+    await setUp();
+    const timestamp = service.clock.now().toISOString();
+    await probe.publishEvents([accepted('u')]);
+    service.clock.advance({ seconds: 0.7 });
+    await outcome(service, 'u');
+    await probe.publishEvents([accepted('u', undefined, 1, { timestamp })]);
+    expect(await totals()).toEqual([1, 1]);
+  });
+
+  it('not for a unit of a type that the experiment is not for, of which the results warn', async () => {
+    await setUp();
+    const sessions = times(3, (index) => accepted(`s${index}`, 0, 1, { unit_type: 'session' }));
+    await probe.publishEvents([accepted('u', 0), ...sessions]);
+    expect(await totals()).toEqual([1, 1]);
+    expect((await results()).warnings[0]).toMatch(
+      /events of 3 units of the type session.* it is for user/,
+    );
+    await probe.erase({ unit_type: 'session', unit_id: 's0' });
+    expect((await results()).warnings[0]).toMatch(/events of 2 units/);
   });
 
   it('once, however often it is delivered, and in its own tenant only', async () => {
@@ -186,7 +161,10 @@ describe('an event counts', () => {
   });
 
   it('and its id leaves no trace once erased under any type of the experiment', async () => {
-    await setUp({ unit_type: ['user', 'household'] });
+    await setUp({
+      unit_type: ['user', 'household'],
+      metrics: [metric('quantile', { quantile: 0.5 })],
+    });
     await outcome(service, 'traceless', { unit_type: 'household' });
     await probe.publishEvents([accepted('traceless', undefined, 1, { unit_type: 'household' })]);
     await service
@@ -194,10 +172,15 @@ describe('an event counts', () => {
       .put('/api/v1/experiments/ranker/overrides/traceless', { variant_name: 'control' })
       .expect(200);
     await probe.erase({ unit_type: 'user', unit_id: 'traceless' });
-    for (const table of ['assignments', 'participants', 'overrides', 'history'])
-      expect(await service.sql(`SELECT FROM ${table} t WHERE t::text LIKE '%traceless%'`)).toEqual(
-        [],
-      );
+    const tablesWithIt = async () =>
+      (
+        await service.sql(`SELECT tablename FROM pg_tables WHERE schemaname = current_schema()
+          AND query_to_xml(format('SELECT * FROM %I', tablename), false, false, '')::text LIKE '%traceless%'`)
+      ).map(({ tablename }) => tablename);
+    // The household's own events are not the user's, and go when the household is erased.
+    expect([await tablesWithIt(), await totals()]).toEqual([['facts'], [0, 0]]);
+    await probe.erase({ unit_type: 'household', unit_id: 'traceless' });
+    expect(await tablesWithIt()).toEqual([]);
   });
 
   it('not for a tester, even after the override is removed', async () => {
@@ -234,7 +217,7 @@ it('leaves out units seen in two variants, and warns of them, of unknown ids and
     [
       /more than one variant: 2 units/,
       new RegExp(`unknown variant id, such as ${unknown}`),
-      /fewer than two units/,
+      /too little data/,
     ].map((text) => expect.stringMatching(text)),
   );
 });
