@@ -3,6 +3,7 @@ import { parseArgs } from 'node:util';
 import { messageOf } from '@assay/problem-details';
 import { benchAssignments } from './assignments';
 import { serveBareRoute } from './bare-route';
+import { benchCalibration } from './calibration';
 import { benchCompliance } from './compliance';
 import { benchGroundTruth } from './ground-truth';
 import { benchIngestion } from './ingestion';
@@ -19,11 +20,13 @@ const BENCHMARKS: Record<string, Benchmark> = {
   'ground-truth': benchGroundTruth,
 };
 
-const USAGE = `npm run bench -- [${Object.keys(BENCHMARKS).join(' ')}]
+const NAMES = [...Object.keys(BENCHMARKS), 'calibration'];
+
+const USAGE = `npm run bench -- [${NAMES.join(' ')}]
 
   --seconds 2     how long each case runs in a round
   --rounds 7      how many rounds the medians are of
-  --scale 1       multiplies the units, people or items
+  --scale 1       multiplies the units, people, items or simulated runs
   --unleash DIR   also measures the Unleash that is installed there`;
 
 async function main(): Promise<void> {
@@ -55,12 +58,15 @@ async function main(): Promise<void> {
   );
   interruption.catch(() => undefined);
 
-  for (const name of positionals.length > 0 ? positionals : Object.keys(BENCHMARKS)) {
+  for (const name of positionals.length > 0 ? positionals : NAMES) {
+    // A simulation, so it needs no rig.
+    if (name === 'calibration') {
+      await Promise.race([benchCalibration(options.scale), interruption]);
+      continue;
+    }
     const benchmark = BENCHMARKS[name];
     if (!benchmark)
-      throw new Error(
-        `There is no benchmark "${name}". Choose from: ${Object.keys(BENCHMARKS).join(', ')}`,
-      );
+      throw new Error(`There is no benchmark "${name}". Choose from: ${NAMES.join(', ')}`);
     console.log(`\n${name}`);
     const rig = await Rig.start({ ...options, unleash: values.unleash });
     try {

@@ -220,11 +220,17 @@ export function combine(
   const evidence = { units, errors, rare };
   const critical = criticalValue(units, ALPHA);
   const z = difference === 0 ? 0 : difference / errors[difference > 0 ? 0 : 1];
+  const ci = intervalOf(difference, evidence, ALPHA);
+  // So that the relative interval is widened for rare values as well.
+  const reaching = (end: number, spread: Spread) => ({
+    ...spread,
+    difference: Math.max(spread.difference, ((end - difference) / critical) ** 2),
+  });
   return {
     ...result,
     sequential: {
-      ci: intervalOf(difference, evidence, ALPHA),
-      relative_ci: largest > 0 ? relative(low, high, critical) : null,
+      ci,
+      relative_ci: relative(reaching(ci[0], low), reaching(ci[1], high), critical),
       p_value: sequentialPValue(units, z),
     },
     detectable_effect: largest > 0 ? (critical + Z_POWER) * largest : null,

@@ -30,6 +30,9 @@ export interface MeanOptions {
   binary?: boolean;
 }
 
+/** With only so many rare values met, their size is taken to be twice what was seen. */
+const VALUES_TO_TRUST = 10;
+
 /** A mean's variance with and without CUPED, and the covariance of the two. */
 interface Variances {
   adjusted: number;
@@ -125,15 +128,19 @@ function rareValuesOf(
   const all = new Moments(arm, shape);
   const mean = all.mean(DURING) ?? 0;
   const direction = mean > 0.5 && all.looksLikeShare ? -1 : 1;
-  const level = direction === 1 ? mean : 1 - mean;
   const perUnit = all.variance(DURING) * all.effectiveUnits(DURING);
   const { variance } = weigh(periods);
   const pooledVariance = variance((period) => period.pooledVariance);
-  if (!binary && (pooledVariance === 0 || level <= 0 || perUnit < level ** 2)) return null;
+  const distance = direction === 1 ? mean : 1 - mean;
+  const level = pooledVariance > 0 ? distance : 0;
+  if (!binary && (level <= 0 || perUnit < level ** 2)) return null;
+  const size = level > 0 ? level + perUnit / level : 1;
+  // A few small refunds say little of how large the next may be.
+  const met = (all.effectiveUnits(DURING) * level) / size;
   return {
     level,
     direction,
-    size: level > 0 ? level + perUnit / level : 1,
+    size: binary ? size : size * (1 + VALUES_TO_TRUST / met),
     control: 1 / variance(({ effectiveUnits }) => 1 / effectiveUnits.control),
     variant: 1 / variance(({ effectiveUnits }) => 1 / effectiveUnits.variant),
     pooledVariance,

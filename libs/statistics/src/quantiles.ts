@@ -30,10 +30,10 @@ export interface QuantileSummary {
 const Z = 1.959963984540054;
 
 /** Distances from the quantile, in standard errors of its rank among independent events. */
-const RUNGS = [2, 2.5, 3, 4, 5, 6.5, 8, 11, 16, 24, 40, 64];
+const RUNGS = [3, 3.5, 4, 5, 6, 7.5, 9, 12, 16, 24, 40, 64];
 
 /** The sequential test reads the ladder this many standard errors out, allowing for clusters. */
-const REACH = 2.5;
+const REACH = 3;
 
 /** Events needed on the thinner side of the quantile, counted as if they were independent. */
 const MIN_BEYOND = 10;
@@ -141,7 +141,7 @@ function sidedVariance(arm: QuantileSummary, inflation: number, side: 'down' | '
   for (const [position, rung] of RUNGS.entries()) {
     const errors = rung / Math.sqrt(inflation);
     const distance = Math.abs((values[position] ?? NaN) - arm.value);
-    // The nearer rungs span few events, so their own slopes would be mostly noise.
+    // The first rung past the reach may be past the last event too, so the one before it counts.
     error = Math.max(error, distance / Math.max(errors, REACH));
     if (errors >= REACH) return error ** 2;
     if (position === RUNGS.length - 1) error = distance / errors;
