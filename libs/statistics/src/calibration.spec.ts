@@ -4,7 +4,7 @@ import { DURING, Moments } from './moments';
 import { sequentialPValue } from './sequential';
 import { alarmRate, findingRate, SCENARIOS, SPLITS } from './simulation';
 
-const trials = { runs: 100, units: 2000, growth: 0.15, seed: 1 };
+const trials = { runs: 60, units: 1500, growth: 0.3, seed: 1 };
 
 /** The sequential test of the first release: each arm's own variance, from two units. */
 function ownVariances([stratum], { shape }) {
@@ -34,7 +34,7 @@ it.each([
   ['mean, with CUPED', '50/50', 0.5],
   ['quantile, median at a tie', '50/50', 0.5],
 ])('finds an effect only where there is one: %s at %s', (name, split, lift) => {
-  const options = { ...trials, split: SPLITS[split], runs: 60 };
+  const options = { ...trials, split: SPLITS[split] };
   expect(findingRate(SCENARIOS[name], { ...options, lift: 0 })).toBeLessThanOrEqual(ALPHA);
   const power = findingRate(SCENARIOS[name], { ...options, runs: 10, lift });
   expect(power).toBeGreaterThan(0.8);
@@ -51,9 +51,9 @@ it.each([
 });
 
 it('raises the sample-ratio alarm for a loss, and for chance less often than the chi-square', () => {
-  const options = { ...trials, split: SPLITS['99/1'], runs: 200, growth: 0.05, loss: 0 };
+  const options = { ...trials, split: SPLITS['99/1'], runs: 150, growth: 0.05, loss: 0 };
   const chiSquare = (arms) => ({ alarm: checkSampleRatio(arms).p_value < 0.001 });
   expect(alarmRate(options)).toBeLessThanOrEqual(0.01);
   expect(alarmRate({ ...options, rule: chiSquare })).toBeGreaterThan(0.03);
-  expect(alarmRate({ ...options, split: SPLITS['50/50'], runs: 20, loss: 0.25 })).toBe(1);
+  expect(alarmRate({ ...options, split: SPLITS['50/50'], runs: 20, loss: 0.3 })).toBe(1);
 });

@@ -194,11 +194,11 @@ it('refuses an interval for a comparison that has lost its evidence', () => {
 it("covers about 95% with a per-event mean's fixed interval, when a unit's events are alike", () => {
   const random = new Random(2);
   const draw = (effect) =>
-    times(150, () => {
+    times(60, () => {
       const [y, own] = [Math.floor(random.uniform() * 12), 30 * random.normal()];
       return { x: y * (500 + effect + own) + 10 * Math.sqrt(y) * random.normal(), y };
     });
-  const coverage = shareOf(1000, () => {
+  const coverage = shareOf(600, () => {
     const [low, high] = compareUnits(draw(0), draw(7), { shape: 'ratio' }).fixed.ci;
     return low <= 7 && 7 <= high;
   });

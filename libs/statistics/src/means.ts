@@ -41,7 +41,6 @@ interface Variances {
 }
 
 interface MeanEstimate extends Estimate {
-  effectiveUnits: Pair<number>;
   pooledVariance: number;
   /** What `low.difference` would be without CUPED. */
   plainVariance: number;
@@ -77,21 +76,14 @@ function estimate(stratum: Pair<Arm>, { shape, cuped }: MeanOptions): MeanEstima
   const slope = cuped ? slopeOf([control, variant], both) : 0;
   const gap = (ratio: typeof DURING) => (variant.mean(ratio) ?? 0) - (control.mean(ratio) ?? 0);
 
-  const effectiveUnits = {
-    control: control.effectiveUnits(DURING),
-    variant: variant.effectiveUnits(DURING),
-  };
   const [ofControl, ofVariant] = [variancesOf(control, slope), variancesOf(variant, slope)];
-  const [ofBoth, allUnits] = [variancesOf(both, slope), both.effectiveUnits(DURING)];
-  const pooledFor = (units: number): Variances => ({
-    adjusted: (ofBoth.adjusted * allUnits) / units,
-    plain: (ofBoth.plain * allUnits) / units,
-    shared: (ofBoth.shared * allUnits) / units,
+  const ofBoth = variancesOf(both, slope);
+  const pooledFor = ({ contributors }: Moments): Variances => ({
+    adjusted: (ofBoth.adjusted * both.contributors) / contributors,
+    plain: (ofBoth.plain * both.contributors) / contributors,
+    shared: (ofBoth.shared * both.contributors) / contributors,
   });
-  const [asControl, asVariant] = [
-    pooledFor(effectiveUnits.control),
-    pooledFor(effectiveUnits.variant),
-  ];
+  const [asControl, asVariant] = [pooledFor(control), pooledFor(variant)];
   const [welch, pooled] = [spreadOf(ofControl, ofVariant), spreadOf(asControl, asVariant)];
   // By its own variance, a small arm that has not yet met a large value looks precise.
   const guarded = pooled.difference > welch.difference ? pooled : welch;
@@ -99,7 +91,6 @@ function estimate(stratum: Pair<Arm>, { shape, cuped }: MeanOptions): MeanEstima
 
   return {
     units: { control: control.contributors, variant: variant.contributors },
-    effectiveUnits,
     // Arms that differ only by rounding do not differ.
     difference: ofBoth.plain === 0 ? 0 : gap(DURING) - (slope === 0 ? 0 : slope * gap(BEFORE)),
     baseline: control.mean(DURING) ?? 0,
@@ -128,7 +119,7 @@ function rareValuesOf(
   const all = new Moments(arm, shape);
   const mean = all.mean(DURING) ?? 0;
   const direction = mean > 0.5 && all.looksLikeShare ? -1 : 1;
-  const perUnit = all.variance(DURING) * all.effectiveUnits(DURING);
+  const perUnit = all.variance(DURING) * all.contributors;
   const { variance } = weigh(periods);
   const pooledVariance = variance((period) => period.pooledVariance);
   const distance = direction === 1 ? mean : 1 - mean;
@@ -136,13 +127,13 @@ function rareValuesOf(
   if (!binary && (level <= 0 || perUnit < level ** 2)) return null;
   const size = level > 0 ? level + perUnit / level : 1;
   // A few small refunds say little of how large the next may be.
-  const met = (all.effectiveUnits(DURING) * level) / size;
+  const met = (all.contributors * level) / size;
   return {
     level,
     direction,
     size: binary ? size : size * (1 + VALUES_TO_TRUST / met),
-    control: 1 / variance(({ effectiveUnits }) => 1 / effectiveUnits.control),
-    variant: 1 / variance(({ effectiveUnits }) => 1 / effectiveUnits.variant),
+    control: 1 / variance(({ units }) => 1 / units.control),
+    variant: 1 / variance(({ units }) => 1 / units.variant),
     pooledVariance,
   };
 }
