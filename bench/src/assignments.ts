@@ -6,11 +6,19 @@ import { FRONTEND, startUnleash } from './unleash';
 
 const PATH = '/api/v1/assignments';
 const RETURNING_UNITS = 1000;
+const BATCH_UNITS = 1000;
+
+const unitOf = (id: string) => ({ unit_type: 'user', unit_id: id, context: { platform: 'ios' } });
 
 const request = (unit: string) => ({
   unit_type: 'user',
   unit_id: unit,
   context: { platform: 'ios' },
+  requested_experiments: ['bench'],
+});
+
+const batchOfNewUnits = () => ({
+  units: Array.from({ length: BATCH_UNITS }, () => unitOf(randomUUID())),
   requested_experiments: ['bench'],
 });
 
@@ -65,6 +73,18 @@ export async function benchAssignments(rig: Rig): Promise<void> {
     'assignments, half of them first': halfNew(service),
   });
   console.log(`Peak memory: ${peakMemoryMb(service)} MB (bare route: ${peakMemoryMb(bare)} MB)`);
+
+  // Last, because it leaves a far larger table behind than the cases above were measured on.
+  await compare(rig, {
+    'first assignments': run(service, randomUUID),
+    'units in batches of 1,000': async () => {
+      const sample = await load(rig, service, {
+        connections: 3,
+        next: () => ({ path: `${PATH}/batch`, body: JSON.stringify(batchOfNewUnits()) }),
+      });
+      return { ...sample, count: sample.count * BATCH_UNITS };
+    },
+  });
 
   if (!rig.options.unleash) return;
   const unleash = await startUnleash(rig, rig.options.unleash);

@@ -26,12 +26,24 @@ describeConformance({
     body: experiment({ id: '550e8400-e29b-41d4-a716-446655440000' }),
   },
   list: '/api/v1/experiments',
-  servingWrites: ['POST /api/v1/assignments', 'POST /ofrep/v1/evaluate/flags'],
+  servingWrites: [
+    'POST /api/v1/assignments',
+    'POST /api/v1/assignments/batch',
+    'POST /ofrep/v1/evaluate/flags',
+  ],
   auditTables: ['history'],
   writes: {
     'POST /api/v1/assignments': withExperiment({
       path: '/api/v1/assignments',
       body: { unit_type: 'user', unit_id: 'u', requested_experiments: ['ranker'] },
+    }),
+    'POST /api/v1/assignments/batch': withExperiment({
+      path: '/api/v1/assignments/batch',
+      body: { units: [{ unit_type: 'user', unit_id: 'u' }], requested_experiments: ['ranker'] },
+    }),
+    'POST /api/v1/prompts/{name}/versions': () => ({
+      path: '/api/v1/prompts/support/versions',
+      body: { template: 'Be brief.' },
     }),
     'POST /ofrep/v1/evaluate/flags': withExperiment({
       path: '/ofrep/v1/evaluate/flags',

@@ -11,6 +11,8 @@ import { Results1766000001001 } from './migrations/1766000001001-results';
 import { ExperimentOptions1797800001000 } from './migrations/1797800001000-experiment-options';
 import { FactsAndTallies1797800001001 } from './migrations/1797800001001-facts-and-tallies';
 import { GuardrailCheck } from './results/guardrail-check.entity';
+import { Prompts1797800001002 } from './migrations/1797800001002-prompts';
+import { Prompt, PromptVersion } from './prompts/prompt.entity';
 import { AssignmentSettings } from './settings';
 import { tallyEntities } from './tallies/tallies.entities';
 
@@ -30,6 +32,8 @@ export const assignmentService: ServiceDefinition = {
       Variant,
       HistoryEntry,
       Override,
+      Prompt,
+      PromptVersion,
       StoredAssignment,
       ...tallyEntities,
       GuardrailCheck,
@@ -40,6 +44,7 @@ export const assignmentService: ServiceDefinition = {
       Results1766000001001,
       ExperimentOptions1797800001000,
       FactsAndTallies1797800001001,
+      Prompts1797800001002,
     ],
   },
 };

@@ -68,6 +68,8 @@ it('parses a config of either format, and refuses any other', () => {
 
 describe('AssignmentClient', () => {
   const request = { unit_type: 'user', unit_id: 'u', requested_experiments: ['ranker'] };
+  const users = (length) =>
+    Array.from({ length }, (_, index) => ({ unit_type: 'user', unit_id: `u${index}` }));
 
   it('asks once in five minutes, and again for another context or on demand', async () => {
     let time = 0;
@@ -98,6 +100,64 @@ describe('AssignmentClient', () => {
     const answer = await client.getAssignments(request);
     calls.mockRejectedValueOnce(new Error('down'));
     expect(await client.getAssignments(request, { refresh: true })).toEqual(answer);
+  });
+
+  it('keeps an answer with prompts apart from one without, and splits a batch that is too large', async () => {
+    const api = assignmentApi(assignment);
+    const template = 'x'.repeat(200_000);
+    const { id } = await unwrap(
+      api.POST('/api/v1/prompts/{name}/versions', {
+        params: { path: { name: 'long' } },
+        body: { template },
+      }),
+    );
+    const prompt_config = { prompt_version_id: id, model_provider: 'other', model_name: 'small' };
+    const variants = [
+      {
+        name: 'only',
+        allocation: 1,
+        config: { execution_strategy: 'prompt_template', prompt_config },
+      },
+    ];
+    await unwrap(
+      api.POST('/api/v1/experiments', {
+        body: { name: 'chat', unit_type: 'user', status: 'active', variants },
+      }),
+    );
+
+    const client = new AssignmentClient(assignment);
+    const chat = { ...request, requested_experiments: ['chat'] };
+    const promptOf = async (asked) => (await client.getAssignments(asked)).assignments[0].prompt;
+    expect(await promptOf(chat)).toBeUndefined();
+    expect(await promptOf({ ...chat, include_prompts: true })).toEqual({
+      id,
+      version: 1,
+      template,
+    });
+
+    const { results } = await client.getBatch({
+      units: users(90),
+      requested_experiments: ['chat'],
+      include_prompts: true,
+    });
+    expect(results.map(({ assignments }) => assignments[0].prompt.id)).toEqual(Array(90).fill(id));
+  });
+
+  it('assigns any number of units in order, and waits out a rate limit', async () => {
+    const calls = jest
+      .fn(fetch)
+      .mockImplementationOnce(fetch)
+      .mockResolvedValueOnce(Response.json({}, { status: 429, headers: { 'retry-after': '42' } }));
+    const sleep = jest.fn();
+    const client = new AssignmentClient({ ...assignment, fetch: calls, sleep });
+    const batch = { units: users(2001), requested_experiments: ['ranker'] };
+    expect((await client.getBatch(batch)).results).toMatchObject(batch.units);
+    expect([calls.mock.calls.length, sleep.mock.calls]).toEqual([4, [[42_000]]]);
+
+    batch.units[1005].unit_id = '';
+    await expect(client.getBatch(batch)).rejects.toThrow(
+      /units\[5\]\.unit_id.*starts at unit 1000/,
+    );
   });
 });
 

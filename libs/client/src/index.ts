@@ -3,6 +3,8 @@ export {
   AssignmentClient,
   type AssignmentClientOptions,
   type Assignments,
+  type BatchRequest,
+  type BatchResult,
 } from './assignment-client';
 export { AssayError, type ProblemDocument, unwrap } from './assay-error';
 export * from './connection';

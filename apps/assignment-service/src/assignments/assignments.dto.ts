@@ -1,4 +1,5 @@
 import {
+  BooleanField,
   EnumField,
   NestedField,
   ObjectField,
@@ -7,16 +8,38 @@ import {
   TimestampField,
   UuidField,
 } from '@assay/platform';
+import { ServedPrompt } from '../prompts/prompts.dto';
 import { SKIP_REASONS, type SkipReason } from './eligibility';
 import { MAX_UNIT_ID_LENGTH, UNIT_TYPES, type UnitType } from '@assay/events';
 
-export class AssignmentRequest {
+export const MAX_BATCH_UNITS = 1000;
+
+const experimentNames = { list: { max: 100 }, example: ['planner_policy_exp'] };
+const includePrompts = {
+  optional: true,
+  nullable: true,
+  description: 'Adds `prompt` to each assignment whose prompt version is stored here.',
+};
+
+export class RequestedUnit {
   @EnumField(UNIT_TYPES) unit_type!: UnitType;
   @TextField({ maxLength: MAX_UNIT_ID_LENGTH, example: 'user-123' }) unit_id!: string;
   @ObjectField({ optional: true, nullable: true, description: 'Attributes for targeting.' })
   context?: Record<string, unknown> | null;
-  @TextField({ list: { max: 100 }, example: ['planner_policy_exp'] })
-  requested_experiments!: string[];
+}
+
+export class AssignmentRequest extends RequestedUnit {
+  @TextField(experimentNames) requested_experiments!: string[];
+  @BooleanField(includePrompts) include_prompts?: boolean | null;
+}
+
+export class RequestedExperiments {
+  @TextField(experimentNames) requested_experiments!: string[];
+  @BooleanField(includePrompts) include_prompts?: boolean | null;
+}
+
+export class BatchRequest extends RequestedExperiments {
+  @NestedField(() => RequestedUnit, { list: { max: MAX_BATCH_UNITS } }) units!: RequestedUnit[];
 }
 
 class VariantReference {
@@ -28,6 +51,7 @@ class VariantReference {
 
 class Assignment extends VariantReference {
   @ObjectField() config!: object;
+  @NestedField(() => ServedPrompt, { optional: true }) prompt?: ServedPrompt;
 }
 
 export class SkippedExperiment {
@@ -38,6 +62,16 @@ export class SkippedExperiment {
 export class AssignmentResponse {
   @NestedField(() => Assignment, { list: {} }) assignments!: Assignment[];
   @NestedField(() => SkippedExperiment, { list: {} }) skipped_experiments!: SkippedExperiment[];
+}
+
+class BatchResult extends AssignmentResponse {
+  @EnumField(UNIT_TYPES) unit_type!: UnitType;
+  @TextField({ maxLength: MAX_UNIT_ID_LENGTH }) unit_id!: string;
+}
+
+export class BatchResponse {
+  @NestedField(() => BatchResult, { list: {}, description: 'One for each unit, in their order.' })
+  results!: BatchResult[];
 }
 
 export class UnitAssignment extends VariantReference {

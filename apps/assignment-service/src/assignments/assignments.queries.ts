@@ -16,7 +16,7 @@ export interface Claim {
   segments: SegmentValues | undefined;
 }
 
-type Stored = Pick<Claim, 'experiment_key' | 'unit_id'> & { variant_id: string };
+export type Stored = Pick<Claim, 'experiment_key' | 'unit_id'> & { variant_id: string };
 
 const asRows = (claims: Claim[]) =>
   sql`json_to_recordset(${JSON.stringify(claims)}) AS claim (experiment_key integer, unit_type text, unit_id text, variant_id uuid, period smallint, segments jsonb)`;
@@ -49,9 +49,11 @@ export async function insertAssignments(
   if (layers.length === 0) return insert(db, claims, now, sql`true`);
 
   // No key spans the experiments of a layer, so a lock lets one batch at a time look and insert.
-  // A statement cannot see its own rows either: of a unit's claims on a layer, keep only one.
+  // A statement cannot see its own rows either: of a unit's claims on a layer, keep only the first.
   const onePerLayer = new Map(
-    claims.map((claim) => [`${claim.layer ?? claim.experiment_key}\0${claim.unit_id}`, claim]),
+    claims
+      .toReversed()
+      .map((claim) => [`${claim.layer ?? claim.experiment_key}\0${claim.unit_id}`, claim]),
   );
   return db.transaction(async (manager) => {
     await execute(

@@ -10,14 +10,23 @@ import {
 } from '@assay/platform';
 import { Injectable } from '@nestjs/common';
 import { segmentValuesIn } from '../experiments/segments';
+import { PromptCache } from '../prompts/prompt-cache';
 import { Catalog } from './catalog';
 import type { ServedExperiment, ServedVariant } from './served-experiment';
 import { AssignmentStore } from './assignment-store';
 import type { UnitAssignment } from './assignments.dto';
-import { assignmentsOfUnit } from './assignments.queries';
+import { assignmentsOfUnit, type Claim } from './assignments.queries';
 import { offerFor, rollOut, type SkipReason, type Unit, whyNotServed } from './eligibility';
 
 export type Outcome = ServedVariant | SkipReason;
+
+/** A decision that waits for the database. */
+export interface Pending {
+  experiment: ServedExperiment;
+  /** What the unit gets if it has no variant yet. */
+  offer: Outcome;
+  claim: Claim;
+}
 
 const variantOf = (experiment: ServedExperiment | undefined, id: string | undefined) =>
   experiment?.variants.find((variant) => variant.id === id);
@@ -28,12 +37,31 @@ const servedFor = (experiment: ServedExperiment | undefined, heldId: string | un
     ? experiment.variants[0]
     : variantOf(experiment, heldId);
 
+/** The database is asked even without an offer: a stored variant outranks today's targeting and traffic. */
+function pendingFor(experiment: ServedExperiment, unit: Unit, now: number): Pending {
+  const offer = offerFor(experiment, unit, now);
+  const claim = {
+    experiment_key: experiment.key,
+    unit_type: unit.type,
+    unit_id: unit.id,
+    variant_id: typeof offer === 'string' ? undefined : offer.id,
+    period: experiment.periods.length - 1,
+    layer: experiment.layer === null ? undefined : `${experiment.tenantId}\n${experiment.layer}`,
+    segments:
+      experiment.segments.length > 0
+        ? segmentValuesIn(unit.context, experiment.segments)
+        : undefined,
+  };
+  return { experiment, offer, claim };
+}
+
 @Injectable()
 export class AssignmentsService {
   constructor(
     private readonly database: Database,
     private readonly catalog: Catalog,
     private readonly store: AssignmentStore,
+    private readonly prompts: PromptCache,
     private readonly clock: Clock,
   ) {}
 
@@ -67,35 +95,39 @@ export class AssignmentsService {
   }
 
   decide(experiment: ServedExperiment | undefined, unit: Unit): Outcome | Promise<Outcome> {
+    const step = this.prepare(experiment, unit);
+    return typeof step === 'object' && 'claim' in step
+      ? this.store.claim(step.claim).then((held) => this.conclude(step, held))
+      : step;
+  }
+
+  /** The outcome if memory has it, or else what to ask the database. */
+  prepare(experiment: ServedExperiment | undefined, unit: Unit): Outcome | Pending {
     if (!experiment) return 'not_found';
     if (experiment.winner) return rollOut(experiment, experiment.winner, unit);
+    const now = this.clock.nowMs();
     return (
-      whyNotServed(experiment, unit, this.clock.nowMs()) ??
+      whyNotServed(experiment, unit, now) ??
       variantOf(experiment, experiment.overrides.get(unit.id)) ??
       servedFor(experiment, this.store.recall(experiment.key, unit.id)) ??
-      this.claim(experiment, unit)
+      pendingFor(experiment, unit, now)
     );
   }
 
-  /** Asks the database even without an offer: a stored variant outranks today's targeting and traffic. */
-  private async claim(experiment: ServedExperiment, unit: Unit): Promise<Outcome> {
-    const offer = offerFor(experiment, unit, this.clock.nowMs());
-    const held = await this.store.claim({
-      experiment_key: experiment.key,
-      unit_type: unit.type,
-      unit_id: unit.id,
-      variant_id: typeof offer === 'string' ? undefined : offer.id,
-      period: experiment.periods.length - 1,
-      layer: experiment.layer === null ? undefined : `${experiment.tenantId}\n${experiment.layer}`,
-      segments:
-        experiment.segments.length > 0
-          ? segmentValuesIn(unit.context, experiment.segments)
-          : undefined,
-    });
+  /** The outcome, given the variant that the database says the unit holds. */
+  conclude({ experiment, offer }: Pending, held: string | undefined): Outcome | Promise<Outcome> {
     if (held !== undefined)
       return servedFor(experiment, held) ?? this.variantAddedElsewhere(experiment, held);
     // An offer that was not stored has lost to another experiment of the layer.
     return typeof offer === 'string' ? offer : 'not_in_traffic';
+  }
+
+  /** The stored prompts of these variants as JSON, by id. */
+  promptsOf(tenantId: string, outcomes: Outcome[]): Promise<Map<string, string>> {
+    const ids = new Set<string>();
+    for (const outcome of outcomes)
+      if (typeof outcome === 'object' && outcome.prompt) ids.add(outcome.prompt.id);
+    return this.prompts.jsonOf(tenantId, ids);
   }
 
   /** Another replica has added a variant and given it out, before this one has heard of it. */
@@ -103,6 +135,9 @@ export class AssignmentsService {
     { tenantId, name }: ServedExperiment,
     id: string,
   ): Promise<Outcome> {
+    // A batch can meet the variant a thousand times, and one reload is enough.
+    const reloaded = servedFor((await this.catalog.of(tenantId)).get(name), id);
+    if (reloaded) return reloaded;
     this.catalog.forget(tenantId);
     return servedFor((await this.catalog.of(tenantId)).get(name), id) ?? 'invalid_config';
   }

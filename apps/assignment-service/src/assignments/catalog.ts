@@ -4,18 +4,25 @@ import { LRUCache } from 'lru-cache';
 import { type EntityManager, In } from 'typeorm';
 import { findExperiments } from '../experiments/experiments.queries';
 import { Override } from '../experiments/overrides/override.entity';
-import { serveAll, type ServedExperiment } from './served-experiment';
+import { sizesOfVersions, versionCountOf } from '../prompts/prompts.queries';
+import { promptIdIn, serveAll, type ServedExperiment } from './served-experiment';
 
 /** A tenant's experiments, by name. */
 export type Experiments = ReadonlyMap<string, ServedExperiment>;
 
 const POLL_MS = 500;
 
-/** Any write gives a row a new `xmin`, so this also sees a change that was made by hand. */
+/**
+ * Any write gives a row a new `xmin`, so this also sees a change that was made by hand. Prompt
+ * versions count too, because one can be stored under an id that a config already has.
+ */
 async function fingerprints(db: EntityManager, tenantIds: string[]): Promise<Map<string, string>> {
   const rows = await queryRows<{ tenant_id: string; fingerprint: string }>(
     db,
-    sql`SELECT e.tenant_id, md5(string_agg(concat(e.xmin, ':', v.xmin), ',' ORDER BY e.key, v.id)) AS fingerprint
+    sql`SELECT e.tenant_id, concat(
+          md5(string_agg(concat(e.xmin, ':', v.xmin), ',' ORDER BY e.key, v.id)),
+          ${versionCountOf(sql`e.tenant_id`)}
+        ) AS fingerprint
         FROM experiments e LEFT JOIN variants v ON v.experiment_key = e.key
         WHERE e.tenant_id = ANY (${tenantIds}) GROUP BY e.tenant_id`,
   );
@@ -76,7 +83,11 @@ export class Catalog {
     const overrides = await db.findBy(Override, {
       experimentKey: In(stored.map(({ key }) => key)),
     });
-    const experiments = serveAll(stored, overrides);
+    const promptIds = stored.flatMap(({ variants }) =>
+      variants.flatMap(({ config }) => promptIdIn(config) ?? []),
+    );
+    const prompts = await sizesOfVersions(db, tenantId, promptIds);
+    const experiments = serveAll(stored, overrides, prompts);
     for (const { name, configErrors } of experiments) {
       if (configErrors.length > 0)
         this.logger.error(

@@ -51,6 +51,23 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/assignments/batch": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Get the variants of up to 1,000 units, as if asked for one by one */
+        post: operations["Assignments_assignBatch"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/units/{unit_id}/assignments": {
         parameters: {
             query?: never;
@@ -60,6 +77,58 @@ export interface paths {
         };
         /** List a unit's stored variants */
         get: operations["Assignments_ofUnit"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/prompts/{name}/versions": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a prompt's versions, newest first */
+        get: operations["Prompts_versions"];
+        put?: never;
+        /** Store a prompt's next version; the first creates the prompt */
+        post: operations["Prompts_addVersion"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/prompts": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List prompts by name */
+        get: operations["Prompts_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/prompt-versions/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a prompt version */
+        get: operations["Prompts_version"];
         put?: never;
         post?: never;
         delete?: never;
@@ -164,7 +233,7 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** End an experiment for good */
+        /** End an experiment for good, and give every unit the winner if there is one */
         post: operations["Experiments_complete"];
         delete?: never;
         options?: never;
@@ -350,6 +419,21 @@ export interface components {
              *     ]
              */
             requested_experiments: string[];
+            /** @description Adds `prompt` to each assignment whose prompt version is stored here. */
+            include_prompts?: boolean | null;
+        };
+        PromptMessage: {
+            /** @enum {string} */
+            role: "system" | "developer" | "user" | "assistant";
+            content: string;
+        };
+        ServedPrompt: {
+            /** @description A version has this or `messages`. */
+            template?: string;
+            messages?: components["schemas"]["PromptMessage"][];
+            /** Format: uuid */
+            id: string;
+            version: number;
         };
         Assignment: {
             /** Format: uuid */
@@ -361,6 +445,7 @@ export interface components {
             config: {
                 [key: string]: unknown;
             };
+            prompt?: components["schemas"]["ServedPrompt"];
         };
         SkippedExperiment: {
             experiment_name: string;
@@ -370,6 +455,38 @@ export interface components {
         AssignmentResponse: {
             assignments: components["schemas"]["Assignment"][];
             skipped_experiments: components["schemas"]["SkippedExperiment"][];
+        };
+        RequestedUnit: {
+            /** @enum {string} */
+            unit_type: "user" | "household" | "session";
+            /** @example user-123 */
+            unit_id: string;
+            /** @description Attributes for targeting. */
+            context?: {
+                [key: string]: unknown;
+            } | null;
+        };
+        BatchRequest: {
+            /**
+             * @example [
+             *       "planner_policy_exp"
+             *     ]
+             */
+            requested_experiments: string[];
+            /** @description Adds `prompt` to each assignment whose prompt version is stored here. */
+            include_prompts?: boolean | null;
+            units: components["schemas"]["RequestedUnit"][];
+        };
+        BatchResult: {
+            assignments: components["schemas"]["Assignment"][];
+            skipped_experiments: components["schemas"]["SkippedExperiment"][];
+            /** @enum {string} */
+            unit_type: "user" | "household" | "session";
+            unit_id: string;
+        };
+        BatchResponse: {
+            /** @description One for each unit, in their order. */
+            results: components["schemas"]["BatchResult"][];
         };
         UnitAssignment: {
             /** Format: uuid */
@@ -391,6 +508,53 @@ export interface components {
             data: components["schemas"]["UnitAssignment"][];
             pagination: components["schemas"]["Pagination"];
         };
+        NewPromptVersion: {
+            /** @description A version has this or `messages`. */
+            template?: string;
+            messages?: components["schemas"]["PromptMessage"][];
+            /**
+             * Format: uuid
+             * @description For an id that configs already use. Defaults to a new one.
+             */
+            id?: string;
+            /** @description What has changed, and why. */
+            note?: string | null;
+        };
+        PromptVersionView: {
+            /** @description A version has this or `messages`. */
+            template?: string;
+            messages?: components["schemas"]["PromptMessage"][];
+            /** Format: uuid */
+            id: string;
+            version: number;
+            /** @description Only an experimenter sees this. */
+            name?: string;
+            /** @description Only an experimenter sees this. */
+            note?: string | null;
+            /**
+             * Format: date-time
+             * @description Only an experimenter sees this.
+             */
+            created_at?: string;
+            /** @description Only an experimenter sees this. */
+            created_by?: string;
+        };
+        PromptView: {
+            name: string;
+            latest_version: number;
+            /** Format: date-time */
+            created_at: string;
+            /** Format: date-time */
+            updated_at: string;
+        };
+        PromptPage: {
+            data: components["schemas"]["PromptView"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        PromptVersionPage: {
+            data: components["schemas"]["PromptVersionView"][];
+            pagination: components["schemas"]["Pagination"];
+        };
         ConfigVerdict: {
             is_valid: boolean;
             errors: string[];
@@ -398,17 +562,40 @@ export interface components {
                 [key: string]: unknown;
             } | null;
         };
+        Denominator: {
+            /** @example flow_completed */
+            event_type: string;
+            /** @description A key of the event's `metrics`. Without one, events are counted. */
+            field?: string | null;
+        };
         NewMetric: {
             name: string;
             /** @example plan_accepted */
             event_type: string;
             /**
-             * @description `conversion`, `count` and `sum` are per unit; `mean` is per event.
+             * @description `conversion`, `count` and `sum` are per unit; `mean` and `quantile` are per event; a `ratio` divides two totals.
              * @enum {string}
              */
-            kind: "conversion" | "count" | "sum" | "mean";
-            /** @description For `sum` and `mean`: a key of the event's `metrics`. */
+            kind: "conversion" | "count" | "sum" | "mean" | "quantile" | "ratio";
+            /** @description A key of the event's `metrics`. A `ratio` without one counts events. */
             field?: string | null;
+            /** @description A condition over the keys of the event's `context`, and `metrics.<name>`. */
+            filter?: {
+                [key: string]: unknown;
+            } | null;
+            /** @description Only events within so long of the unit's entry. */
+            window_hours?: number | null;
+            /** @description The most that one unit's total, or for a `mean` or a `quantile` one event's value, can count. */
+            cap?: number | null;
+            /**
+             * @description For a `quantile`.
+             * @example 0.95
+             */
+            quantile?: number | null;
+            /** @description For a `ratio`. */
+            denominator?: components["schemas"]["Denominator"] | null;
+            /** @description The absolute loss that is acceptable. To ship, the loss must be shown to be smaller. */
+            margin?: number | null;
             /**
              * @description Defaults to `increase`.
              * @enum {string}
@@ -430,6 +617,8 @@ export interface components {
             config: {
                 [key: string]: unknown;
             };
+            /** @description Its holders get the control and leave the analysis. The others share its allocation. */
+            disabled?: boolean;
         };
         NewExperiment: {
             description?: string | null;
@@ -448,6 +637,19 @@ export interface components {
             metrics?: components["schemas"]["NewMetric"][];
             /** @description Pause when a guardrail is shown to be worse. */
             auto_pause?: boolean;
+            /** @description Of a completed experiment: the variant that every unit gets. */
+            winner?: string | null;
+            /**
+             * Format: date-time
+             * @description Events before it do not count. Changing a running variant's config moves it to that moment.
+             */
+            analysis_start?: string | null;
+            /** @description Only units with such an event take part, from that moment. */
+            exposure_event_type?: string | null;
+            /** @description Context keys to split the results by, read when a unit enters. */
+            segments?: string[];
+            /** @description Reduces variance with each unit's own 14 days before its entry. */
+            cuped?: boolean;
             /** Format: uuid */
             id?: string;
             name: string;
@@ -465,12 +667,29 @@ export interface components {
             /** @example plan_accepted */
             event_type: string;
             /**
-             * @description `conversion`, `count` and `sum` are per unit; `mean` is per event.
+             * @description `conversion`, `count` and `sum` are per unit; `mean` and `quantile` are per event; a `ratio` divides two totals.
              * @enum {string}
              */
-            kind: "conversion" | "count" | "sum" | "mean";
-            /** @description For `sum` and `mean`: a key of the event's `metrics`. */
+            kind: "conversion" | "count" | "sum" | "mean" | "quantile" | "ratio";
+            /** @description A key of the event's `metrics`. A `ratio` without one counts events. */
             field?: string | null;
+            /** @description A condition over the keys of the event's `context`, and `metrics.<name>`. */
+            filter?: {
+                [key: string]: unknown;
+            } | null;
+            /** @description Only events within so long of the unit's entry. */
+            window_hours?: number | null;
+            /** @description The most that one unit's total, or for a `mean` or a `quantile` one event's value, can count. */
+            cap?: number | null;
+            /**
+             * @description For a `quantile`.
+             * @example 0.95
+             */
+            quantile?: number | null;
+            /** @description For a `ratio`. */
+            denominator?: components["schemas"]["Denominator"] | null;
+            /** @description The absolute loss that is acceptable. To ship, the loss must be shown to be smaller. */
+            margin?: number | null;
             /** @enum {string} */
             goal: "increase" | "decrease";
             /** @enum {string} */
@@ -484,6 +703,8 @@ export interface components {
             config: {
                 [key: string]: unknown;
             };
+            /** @description Absent unless it is disabled. */
+            disabled?: boolean;
         };
         ExperimentView: {
             /** Format: uuid */
@@ -504,6 +725,12 @@ export interface components {
             layer: string | null;
             metrics: components["schemas"]["Metric"][];
             auto_pause: boolean;
+            winner: string | null;
+            /** Format: date-time */
+            analysis_start: string | null;
+            exposure_event_type: string | null;
+            segments: string[];
+            cuped: boolean;
             /** @description The first is the control. */
             variants: components["schemas"]["VariantView"][];
             /** Format: date-time */
@@ -528,6 +755,8 @@ export interface components {
             };
             /** @description Removes the variant from a draft. */
             remove?: boolean;
+            /** @description Its holders get the control and leave the analysis. The others share its allocation. */
+            disabled?: boolean;
         };
         ExperimentChange: {
             description?: string | null;
@@ -546,8 +775,25 @@ export interface components {
             metrics?: components["schemas"]["NewMetric"][];
             /** @description Pause when a guardrail is shown to be worse. */
             auto_pause?: boolean;
+            /** @description Of a completed experiment: the variant that every unit gets. */
+            winner?: string | null;
+            /**
+             * Format: date-time
+             * @description Events before it do not count. Changing a running variant's config moves it to that moment.
+             */
+            analysis_start?: string | null;
+            /** @description Only units with such an event take part, from that moment. */
+            exposure_event_type?: string | null;
+            /** @description Context keys to split the results by, read when a unit enters. */
+            segments?: string[];
+            /** @description Reduces variance with each unit's own 14 days before its entry. */
+            cuped?: boolean;
             unit_type?: ("user" | "household" | "session") | ("user" | "household" | "session")[];
             variants?: components["schemas"]["VariantChange"][];
+        };
+        Completion: {
+            /** @description The variant that every unit gets from now on. */
+            winner?: string | null;
         };
         ChangeView: {
             /** @example variants.control.allocation */
@@ -636,12 +882,29 @@ export interface components {
             /** @example plan_accepted */
             event_type: string;
             /**
-             * @description `conversion`, `count` and `sum` are per unit; `mean` is per event.
+             * @description `conversion`, `count` and `sum` are per unit; `mean` and `quantile` are per event; a `ratio` divides two totals.
              * @enum {string}
              */
-            kind: "conversion" | "count" | "sum" | "mean";
-            /** @description For `sum` and `mean`: a key of the event's `metrics`. */
+            kind: "conversion" | "count" | "sum" | "mean" | "quantile" | "ratio";
+            /** @description A key of the event's `metrics`. A `ratio` without one counts events. */
             field?: string | null;
+            /** @description A condition over the keys of the event's `context`, and `metrics.<name>`. */
+            filter?: {
+                [key: string]: unknown;
+            } | null;
+            /** @description Only events within so long of the unit's entry. */
+            window_hours?: number | null;
+            /** @description The most that one unit's total, or for a `mean` or a `quantile` one event's value, can count. */
+            cap?: number | null;
+            /**
+             * @description For a `quantile`.
+             * @example 0.95
+             */
+            quantile?: number | null;
+            /** @description For a `ratio`. */
+            denominator?: components["schemas"]["Denominator"] | null;
+            /** @description The absolute loss that is acceptable. To ship, the loss must be shown to be smaller. */
+            margin?: number | null;
             /** @enum {string} */
             goal: "increase" | "decrease";
             /** @enum {string} */
@@ -839,6 +1102,39 @@ export interface operations {
             };
         };
     };
+    Assignments_assignBatch: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["BatchRequest"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["BatchResponse"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     Assignments_ofUnit: {
         parameters: {
             query?: {
@@ -862,6 +1158,147 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["UnitAssignmentPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Prompts_versions: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+            };
+            header?: never;
+            path: {
+                name: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PromptVersionPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Prompts_addVersion: {
+        parameters: {
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header?: never;
+            path: {
+                name: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["NewPromptVersion"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PromptVersionView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Prompts_list: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PromptPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Prompts_version: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PromptVersionView"];
                 };
             };
             /** @description An error */
@@ -1160,7 +1597,11 @@ export interface operations {
             };
             cookie?: never;
         };
-        requestBody?: never;
+        requestBody?: {
+            content: {
+                "application/json": components["schemas"]["Completion"];
+            };
+        };
         responses: {
             /** @description Success */
             200: {
