@@ -8,18 +8,19 @@ experiments:
     variants:
       - name: long # The first variant is the control.
         allocation: 0.5
+        prompt: { file: prompts/support-long.txt }
         config:
           execution_strategy: prompt_template
           prompt_config:
-            prompt_version_id: 0b0c6f0e-52f7-4b7e-8d0a-3a1d7c9e4f01
             model_provider: anthropic
             model_name: claude-sonnet-4.5
       - name: short
         allocation: 0.5
+        prompt:
+          template: You support {{product}}. Answer in at most three sentences.
         config:
           execution_strategy: prompt_template
           prompt_config:
-            prompt_version_id: 0b0c6f0e-52f7-4b7e-8d0a-3a1d7c9e4f02
             model_provider: anthropic
             model_name: claude-sonnet-4.5
           params: { max_tokens: 512 }

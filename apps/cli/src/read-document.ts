@@ -1,12 +1,20 @@
+import { isUtf8 } from 'node:buffer';
 import { readFileSync } from 'node:fs';
 import { decodeText } from '@assay/files';
 import { messageOf } from '@assay/problem-details';
 import { parseAllDocuments } from 'yaml';
 
-/** The text of a file, or of standard input for `-`, however an editor saved it. */
-export function readText(file: string): string {
+/**
+ * The text of a file, or of standard input for `-`, however an editor saved it. `isGuessed` says that
+ * it is in some code page, which was taken for Windows-1252.
+ */
+export function readFile(file: string): { text: string; isGuessed: boolean } {
   try {
-    return decodeText(readFileSync(file === '-' ? 0 : file)).replace(/\r\n?/g, '\n');
+    const bytes = readFileSync(file === '-' ? 0 : file);
+    const text = decodeText(bytes);
+    // Only a code page gives a character for every byte of what is not UTF-8.
+    const isGuessed = !isUtf8(bytes) && text.length === bytes.length;
+    return { text: text.replace(/\r\n?/g, '\n'), isGuessed };
   } catch (error) {
     const reason =
       (error as NodeJS.ErrnoException).code === 'ENOENT'
@@ -15,6 +23,8 @@ export function readText(file: string): string {
     throw new Error(`Cannot read ${file}: ${reason}`, { cause: error });
   }
 }
+
+export const readText = (file: string): string => readFile(file).text;
 
 /** JSON has no `.inf` or `.nan`, and would send them on as `null`. */
 function refuseNonFinite(key: unknown, value: unknown): unknown {

@@ -1,4 +1,4 @@
-import { isJsonObject } from '@assay/config-validation';
+import { isJsonObject, type JsonObject } from '@assay/config-validation';
 import { messageOf } from '@assay/problem-details';
 import { parseDocuments } from '../read-document';
 
@@ -9,6 +9,13 @@ const nameOf = (value: unknown, otherwise: string): string => {
   return typeof name === 'string' ? name : otherwise;
 };
 
+/** A variant's `prompt` stands in place of an id, which `experiments apply` fills in. */
+function configOf({ config, prompt }: JsonObject): unknown {
+  if (!prompt || !isJsonObject(config) || !isJsonObject(config.prompt_config)) return config;
+  const prompt_version_id = '00000000-0000-0000-0000-000000000000';
+  return { ...config, prompt_config: { prompt_version_id, ...config.prompt_config } };
+}
+
 /** Looks through lists, experiments and variants. Whatever else it meets is taken for a config. */
 function walk(value: unknown, path: string[]): Found[] {
   if (Array.isArray(value))
@@ -18,7 +25,7 @@ function walk(value: unknown, path: string[]): Found[] {
     return [{ place, config: value }];
   const list = value.experiments ?? value.variants ?? value.configs ?? value.data;
   if (Array.isArray(list)) return walk(list, path);
-  return [{ place, config: 'config' in value ? value.config : value }];
+  return [{ place, config: 'config' in value ? configOf(value) : value }];
 }
 
 function readLine(line: string, place: string): Found[] {

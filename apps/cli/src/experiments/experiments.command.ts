@@ -1,45 +1,23 @@
-import { isJsonObject } from '@assay/config-validation';
 import { messageOf } from '@assay/problem-details';
 import type { Command } from 'commander';
 import { type Api, ApiError, connect, type ConnectionOptions, withConnectionOptions } from '../api';
-import { parseDocuments, readText } from '../read-document';
-import { type Experiment, plan, type Plan } from './plan';
+import { type Experiment, readExperiments } from './experiments-file';
+import { plan, type Plan } from './plan';
+import { PromptPlanner } from './prompt-plan';
+import type { Source } from './prompt-source';
 
 const MARKS = { create: '+', update: '~', unchanged: '=' };
 
-function readExperiments(file: string): Experiment[] {
-  const lists = parseDocuments(readText(file), file).map((document) =>
-    isJsonObject(document) ? document.experiments : undefined,
-  );
-  if (lists.length === 0 || !lists.every(Array.isArray))
-    throw new Error(`${file} must have the form "experiments: [ … ]"`);
-  const seen = new Set<string>();
-  return lists.flat().map((experiment: unknown, index) => {
-    if (!isJsonObject(experiment) || typeof experiment.name !== 'string' || !experiment.name) {
-      throw new Error(`${file}: experiment ${index + 1} needs a name, as text`);
-    }
-    // A dry run sees each experiment alone, so it cannot notice these.
-    const { name, id } = experiment;
-    for (const key of [
-      `the name "${name}"`,
-      ...(typeof id === 'string' ? [`the id ${id.toLowerCase()}`] : []),
-    ]) {
-      if (seen.has(key)) throw new Error(`${file} has ${key} twice`);
-      seen.add(key);
-    }
-    return experiment as Experiment;
-  });
-}
-
 /** Plans all before changing any, so that one mistake does not leave a file half applied. */
-async function planAll(api: Api, experiments: Experiment[]): Promise<Plan[]> {
+async function planAll(api: Api, experiments: Experiment[], source: Source): Promise<Plan[]> {
   // A service that is away, or refuses the token, is one error rather than one for each.
   await api.send('GET', '/api/v1/experiments?limit=1');
+  const prompts = new PromptPlanner(api, source);
   const plans: Plan[] = [];
   const refusals: string[] = [];
   for (const experiment of experiments) {
     try {
-      plans.push(await plan(api, experiment));
+      plans.push(await plan(api, experiment, prompts));
     } catch (error) {
       const fields =
         error instanceof ApiError
@@ -60,8 +38,12 @@ async function apply(
   file: string,
   options: ConnectionOptions & { dryRun?: boolean },
 ): Promise<void> {
-  const experiments = readExperiments(file);
-  const plans = await planAll(connect('assignment', options), experiments);
+  const { experiments, source } = readExperiments(file);
+  if (source.isGuessed)
+    console.error(
+      `assay: ${file} is not in UTF-8 or UTF-16, and is read as Windows-1252. If its letters come out wrong, save it as UTF-8.`,
+    );
+  const plans = await planAll(connect('assignment', options), experiments, source);
   for (const step of plans) {
     console.log([`${MARKS[step.action]} ${step.name}`, ...step.differences].join('\n    '));
     if (!options.dryRun && step.action !== 'unchanged') await step.carryOut();

@@ -1,14 +1,9 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { JsonObject } from '@assay/config-validation';
 import type { Api } from '../api';
-
-export interface Experiment extends JsonObject {
-  name: string;
-  id?: string;
-  status?: string;
-  etag?: string;
-  variants?: (JsonObject & { name: string })[];
-}
+import { differences, show } from './differences';
+import type { Experiment } from './experiments-file';
+import type { PromptPlanner } from './prompt-plan';
 
 /** What applying one experiment would change, and how to do it. */
 export interface Plan {
@@ -20,7 +15,10 @@ export interface Plan {
 
 const PATH = '/api/v1/experiments';
 
-/** The file says how an experiment should be, so what it leaves out goes back to its default. */
+/**
+ * The file says how an experiment should be, so what it leaves out goes back to its default. Not so
+ * `status`, `winner`, `analysis_start` and `disabled`: they record what happened while it ran.
+ */
 const DEFAULTS = {
   description: null,
   start_at: null,
@@ -30,7 +28,14 @@ const DEFAULTS = {
   layer: null,
   metrics: [],
   auto_pause: false,
+  exposure_event_type: null,
+  segments: [],
+  cuped: false,
 };
+
+/** An older service would refuse the fields that it does not know. */
+const defaultsFor = (current: Experiment) =>
+  Object.fromEntries(Object.entries(DEFAULTS).filter(([field]) => field in current));
 
 const TRANSITIONS: Record<string, string> = {
   'draft active': 'activate',
@@ -40,34 +45,35 @@ const TRANSITIONS: Record<string, string> = {
   'paused completed': 'complete',
 };
 
-function fieldsOf({
-  id,
-  name,
-  variants = [],
-  created_at,
-  updated_at,
-  etag,
-  ...fields
-}: Experiment): JsonObject {
-  for (const { name, allocation, config } of variants)
-    Object.assign(fields, { [`${name}.allocation`]: allocation, [`${name}.config`]: config });
-  return fields;
-}
-
-function differences(before: JsonObject, after: JsonObject): string[] {
-  const show = (value: unknown) => JSON.stringify(value ?? null);
-  return Object.keys({ ...before, ...after })
-    .filter((field) => !isDeepStrictEqual(before[field] ?? null, after[field] ?? null))
-    .map(
-      (field) =>
-        `${field}: ${field in before ? `${show(before[field])} → ` : ''}${show(after[field])}`,
-    );
-}
-
 /** So that no change is made to another version than the one whose differences were shown. */
 const asSeen = ({ etag }: Experiment): Record<string, string> => (etag ? { 'if-match': etag } : {});
 
 const namesOf = ({ variants }: Experiment) => variants?.map((variant) => variant.name) ?? [];
+
+/** A dry run of the completion would not see the variants that the same file adds or disables. */
+function checkWinner(winner: unknown, result: Experiment): void {
+  if (!('winner' in result)) throw new Error('winner: this version of the service has no winners');
+  const names = result.variants?.filter(({ disabled }) => !disabled).map(({ name }) => name) ?? [];
+  if (!names.some((name) => name === winner))
+    throw new Error(`winner: must be one of: ${names.join(', ')}`);
+}
+
+/** What a change to a running variant's config means for the results. */
+function analysisNotes(current: Experiment, wanted: Experiment, result: Experiment): string[] {
+  const isRunning = current.status === 'active' || current.status === 'paused';
+  const changed = (current.variants ?? []).filter(
+    ({ name, config, disabled }) =>
+      !disabled &&
+      !isDeepStrictEqual(config, result.variants?.find((each) => each.name === name)?.config),
+  );
+  if (!isRunning || changed.length === 0 || !('analysis_start' in current)) return [];
+  const cause = `the config of ${changed.map(({ name }) => name).join(' and ')} changes`;
+  return [
+    wanted.analysis_start === undefined
+      ? `analysis_start: ${show(current.analysis_start)} → now (${cause}, so the analysis restarts)`
+      : `note: ${cause}, but the file sets analysis_start, so the analysis does not restart`,
+  ];
+}
 
 async function planUpdate(api: Api, current: Experiment, wanted: Experiment): Promise<Plan> {
   const {
@@ -93,7 +99,14 @@ async function planUpdate(api: Api, current: Experiment, wanted: Experiment): Pr
   const removals = namesOf(current)
     .filter((known) => !kept.includes(known))
     .map((gone) => ({ name: gone, remove: true }));
-  const change = { ...DEFAULTS, ...fields, variants: [...variants, ...removals] };
+  // Only a completed experiment takes a winner, so it goes with the completion.
+  const { winner, ...withoutWinner } = fields;
+  const completion = transition === 'complete' && winner != null ? { winner } : undefined;
+  const change = {
+    ...defaultsFor(current),
+    ...(completion ? withoutWinner : fields),
+    variants: [...variants, ...removals],
+  };
   // The service works out the result, so that its defaults and spellings are not repeated here.
   const result = await api.send<Experiment>(
     'PATCH',
@@ -101,30 +114,52 @@ async function planUpdate(api: Api, current: Experiment, wanted: Experiment): Pr
     change,
     asSeen(current),
   );
-  if (!isDeepStrictEqual(namesOf(result), kept)) {
+  if (show(namesOf(result)) !== show(kept)) {
     throw new Error(
       `variants: their order decides their buckets and cannot change; list them as ${namesOf(result).join(', ')}`,
     );
   }
 
-  const found = differences(fieldsOf(current), fieldsOf({ ...result, status }));
+  if (completion) checkWinner(winner, result);
+
+  // A restart is dated by the real write, so the dry run's date is not shown.
+  const { analysis_start } = wanted.analysis_start === undefined ? current : result;
+  const found = [
+    ...differences(current, { ...result, status, analysis_start, ...completion }),
+    ...analysisNotes(current, wanted, result),
+  ];
   const carryOut = async () => {
     const saved = await api.send<Experiment>('PATCH', path, change, asSeen(current));
-    if (transition) await api.send('POST', `${path}/${transition}`, undefined, asSeen(saved));
+    if (transition) await api.send('POST', `${path}/${transition}`, completion, asSeen(saved));
   };
   return { name, action: found.length > 0 ? 'update' : 'unchanged', differences: found, carryOut };
 }
 
-/** Has the service check the change without storing it. Throws if it would be refused. */
-export async function plan(api: Api, wanted: Experiment): Promise<Plan> {
-  const current = await api.find<Experiment>(`${PATH}/${encodeURIComponent(wanted.name)}`);
-  if (current) return planUpdate(api, current, wanted);
+async function planCreation(api: Api, wanted: Experiment): Promise<Plan> {
   const { created_at, updated_at, etag, ...body } = wanted;
   const result = await api.send<Experiment>('POST', `${PATH}?dry_run=true`, body);
   return {
     name: wanted.name,
     action: 'create',
-    differences: differences({}, fieldsOf(result)),
+    differences: differences(undefined, result),
     carryOut: () => api.send('POST', PATH, body),
+  };
+}
+
+/** Has the service check the change without storing it. Throws if it would be refused. */
+export async function plan(api: Api, wanted: Experiment, planner: PromptPlanner): Promise<Plan> {
+  const current = await api.find<Experiment>(`${PATH}/${encodeURIComponent(wanted.name)}`);
+  const prompts = await planner.plan(wanted, current);
+  const own = await (current
+    ? planUpdate(api, current, prompts.experiment)
+    : planCreation(api, prompts.experiment));
+  return {
+    ...own,
+    differences: [...own.differences, ...prompts.differences],
+    carryOut: async () => {
+      // First, so that no unit is given an id with nothing behind it.
+      await prompts.carryOut();
+      await own.carryOut();
+    },
   };
 }
