@@ -7,7 +7,7 @@ import { benchCalibration } from './calibration';
 import { benchCompliance } from './compliance';
 import { benchGroundTruth } from './ground-truth';
 import { benchIngestion } from './ingestion';
-import { benchConsumer, benchFreshness, benchResults } from './results';
+import { benchConsumer, benchFreshness, benchNewMetric, benchResults } from './results';
 import { type Benchmark, Rig } from './rig';
 
 const BENCHMARKS: Record<string, Benchmark> = {
@@ -16,6 +16,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   consumer: benchConsumer,
   freshness: benchFreshness,
   results: benchResults,
+  'new-metric': benchNewMetric,
   compliance: benchCompliance,
   'ground-truth': benchGroundTruth,
 };

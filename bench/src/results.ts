@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { waitUntil } from '@assay/local-stack';
 import { ingest } from './ingestion';
-import { compare, median, peakMemoryMb } from './measure';
+import { compare, peakMemoryMb } from './measure';
 import { paced, poster, spread } from './paced';
-import type { Rig } from './rig';
+import type { Rig, Target } from './rig';
 import { EXPERIMENT_ID, sampleBatch, sampleEvent, VARIANT_IDS } from './sample-events';
 
 const metrics = [
@@ -30,43 +31,96 @@ async function createExperiment(rig: Rig, url: string, fields: object = {}): Pro
   });
 }
 
-/** Every unit has an assignment and events, the dearest case. They are written as the consumer would. */
+const UNITS_PER_STATEMENT = 50_000;
+
+/**
+ * Every unit has an assignment and events, the dearest case. They are written with SQL, and the
+ * service then counts them as it does after a change of metrics.
+ */
+async function addUnits(rig: Rig, from: number, to: number): Promise<void> {
+  for (let first = from; first < to; first += UNITS_PER_STATEMENT)
+    await rig.pool.query(
+      `WITH assigned AS (
+         INSERT INTO assignment.assignments (experiment_key, period, variant_id, assigned_at, unit_type, unit_id)
+         SELECT 1, 0, ($1::uuid[])[n % 2 + 1], now() - (n / 2 % 28 + 1) * interval '1 day', 'user', 'unit-' || lpad(n::text, 9, '0')
+         FROM generate_series($2::integer, $3::integer - 1) n
+         RETURNING *
+       )
+       INSERT INTO assignment.facts (tenant_id, unit_id, unit_type, occurred_at, received_at, event_type, metrics)
+       SELECT 'bench', unit_id, 'user', assigned_at + interval '1 minute', now(), event.*
+       FROM assigned, LATERAL (
+         SELECT 'message_sent', json_build_object('latency_ms', round(random() * 2000), 'token_count', round(random() * 900))
+         UNION ALL SELECT 'flow_completed', NULL WHERE hashtext(unit_id) % 4 = 0
+       ) event`,
+      [VARIANT_IDS, first, Math.min(to, first + UNITS_PER_STATEMENT)],
+    );
+  const isCounted = async () => {
+    await sleep(1000);
+    return (await rig.pool.query('SELECT FROM assignment.tally_queue LIMIT 1')).rowCount === 0;
+  };
+  if (!(await waitUntil(isCounted, 3_600_000))) throw new Error('The units were never counted');
+}
+
+interface Results {
+  units: number;
+  metrics: { variants: { mean: number | null; contributing_units: number }[] }[];
+}
+
+const resultsOf = (rig: Rig, { url }: Target, name = 'bench') =>
+  rig.call<Results>('GET', `${url}/api/v1/experiments/${name}/results`);
+
+async function timeResults(rig: Rig, service: Target, units: number) {
+  const times = [];
+  for (let request = 0; request < rig.options.rounds * 10; request++) {
+    const started = performance.now();
+    const { metrics } = await resultsOf(rig, service);
+    times.push(performance.now() - started);
+    const measured = metrics[2]?.variants.reduce((sum, arm) => sum + arm.contributing_units, 0);
+    if (measured !== units)
+      throw new Error(`The results cover ${measured} units instead of ${units}`);
+  }
+  return { ...spread(times), 'peak MB': peakMemoryMb(service) };
+}
+
+/** One experiment grows from a million units to ten million, and then gets live events. */
 export async function benchResults(rig: Rig): Promise<void> {
+  const pipeline = await startPipeline(rig);
+  let units = 0;
+  for (const millions of [1, 10]) {
+    const before = units;
+    units = Math.round(millions * 1_000_000 * rig.options.scale);
+    await addUnits(rig, before, units);
+    console.table({
+      [`${units} units, three metrics`]: await timeResults(rig, pipeline.assignment, units),
+    });
+  }
+  await timeFreshness(rig, pipeline);
+  console.log(`Peak memory of the service: ${peakMemoryMb(pipeline.assignment)} MB`);
+}
+
+/** From adding a quantile to an experiment of a million units, until the results show it. */
+export async function benchNewMetric(rig: Rig): Promise<void> {
   const units = Math.round(1_000_000 * rig.options.scale);
   const service = await rig.service('assignment-service');
   await createExperiment(rig, service.url);
-  await rig.pool.query(
-    `WITH assigned AS (
-       INSERT INTO assignment.assignments (experiment_key, period, variant_id, assigned_at, unit_type, unit_id)
-       SELECT 1, 0, ($1::uuid[])[n % 2 + 1], now() - n % 28 * interval '1 day', 'user', 'user-' || n FROM generate_series(1, $2) n
-       RETURNING *
-     )
-     INSERT INTO assignment.participants (experiment_key, period, mixed, pinned, first_event_at, variant_id, unit_id, unit_types, figures, counts, sums)
-     SELECT 1, 0, false, false, assigned_at, variant_id, unit_id, '{user}',
-       ARRAY['message_sent', E'message_sent\\nlatency_ms', E'message_sent\\ntoken_count', 'flow_completed'],
-       ARRAY[3, 3, 3, round(random())], ARRAY[0, random() * 2000, random() * 900, 0]
-     FROM assigned`,
-    [VARIANT_IDS, units],
-  );
-  await rig.pool.query('VACUUM ANALYZE assignment.assignments, assignment.participants');
-
-  const seconds = [];
-  for (let round = 0; round < rig.options.rounds; round++) {
-    const started = performance.now();
-    const results = await rig.call<{ units: number }>(
-      'GET',
-      `${service.url}/api/v1/experiments/bench/results`,
-    );
-    if (results.units !== units)
-      throw new Error(`The results cover ${results.units} units instead of ${units}`);
-    seconds.push((performance.now() - started) / 1000);
-  }
-  console.log(
-    `Results for ${units} units and three metrics: ${median(seconds).toFixed(2)} s, in ${peakMemoryMb(service)} MB`,
-  );
+  await addUnits(rig, 0, units);
+  const started = performance.now();
+  const p95 = { ...metrics[2], name: 'p95', kind: 'quantile', quantile: 0.95 };
+  await rig.call('PATCH', `${service.url}/api/v1/experiments/bench`, {
+    metrics: [...metrics, p95],
+  });
+  const isShown = async () => {
+    await sleep(500);
+    return (await resultsOf(rig, service)).metrics[3]?.variants[0]?.mean != null;
+  };
+  if (!(await waitUntil(isShown, 3_600_000))) throw new Error('The quantile was never shown');
+  console.log(`The new metric showed after ${((performance.now() - started) / 1000).toFixed(0)} s`);
+  console.table({ [`${units} units, four metrics`]: await timeResults(rig, service, units) });
 }
 
-async function startPipeline(rig: Rig) {
+type Pipeline = Record<'ingestion' | 'assignment', Target>;
+
+async function startPipeline(rig: Rig): Promise<Pipeline> {
   const transport = await rig.transport();
   const ingestion = await rig.service('event-ingestion-service', transport);
   const assignment = await rig.service('assignment-service', transport);
@@ -107,8 +161,7 @@ export async function benchConsumer(rig: Rig): Promise<void> {
 }
 
 /** Under 1,000 events a second, from sending a marked event to a results request that counts it. */
-export async function benchFreshness(rig: Rig): Promise<void> {
-  const { ingestion, assignment } = await startPipeline(rig);
+async function timeFreshness(rig: Rig, { ingestion, assignment }: Pipeline): Promise<void> {
   const id = randomUUID();
   await createExperiment(rig, assignment.url, {
     id,
@@ -127,10 +180,7 @@ export async function benchFreshness(rig: Rig): Promise<void> {
       ],
     });
     for (;;) {
-      const results = await rig.call<{ metrics: { variants: { mean: number | null }[] }[] }>(
-        'GET',
-        `${assignment.url}/api/v1/experiments/marked/results`,
-      );
+      const results = await resultsOf(rig, assignment, 'marked');
       if (results.metrics[0]?.variants[0]?.mean === times.length + 1) break;
       if (performance.now() - started > 60_000)
         throw new Error('An event did not reach the results');
@@ -148,4 +198,8 @@ export async function benchFreshness(rig: Rig): Promise<void> {
   };
   await Promise.all([paced(100, seconds, () => post({ events: sampleBatch(10) })), marking()]);
   console.table({ 'sent to visible in results': spread(times.slice(1)) });
+}
+
+export async function benchFreshness(rig: Rig): Promise<void> {
+  await timeFreshness(rig, await startPipeline(rig));
 }

@@ -160,13 +160,19 @@ export function sequentialInterval(
   return intervalOf(difference, evidence, alpha);
 }
 
+interface Testing {
+  sequential: boolean;
+  rare?: RareValues | null;
+  alpha?: number;
+}
+
 /**
  * Tests the average of the periods' differences. Pooling their units instead would take a baseline
  * that rises while a variant is ramped up for that variant's effect.
  */
 export function combine(
   periods: Estimate[],
-  { sequential, rare = null }: { sequential: boolean; rare?: RareValues | null },
+  { sequential, rare = null, alpha = ALPHA }: Testing,
 ): Comparison {
   const { weight, mean, variance } = weigh(periods);
   const difference = mean((period) => period.difference);
@@ -196,7 +202,7 @@ export function combine(
         ),
       );
     const error = Math.sqrt(spread.difference);
-    const critical = tQuantile(1 - ALPHA / 2, degreesOfFreedom);
+    const critical = tQuantile(1 - alpha / 2, degreesOfFreedom);
     return {
       ci: [difference - critical * error, difference + critical * error],
       relative_ci: relative(spread, spread, critical),
@@ -218,9 +224,9 @@ export function combine(
 
   const units = sum(periods, (period) => period.units.control + period.units.variant);
   const evidence = { units, errors, rare };
-  const critical = criticalValue(units, ALPHA);
+  const critical = criticalValue(units, alpha);
   const z = difference === 0 ? 0 : difference / errors[difference > 0 ? 0 : 1];
-  const ci = intervalOf(difference, evidence, ALPHA);
+  const ci = intervalOf(difference, evidence, alpha);
   // So that the relative interval is widened for rare values as well.
   const reaching = (end: number, spread: Spread) => ({
     ...spread,

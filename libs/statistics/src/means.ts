@@ -28,6 +28,8 @@ export interface MeanOptions {
    * sequential interval. The data cannot say this: a sum that is 0 so far may be 1,000 next.
    */
   binary?: boolean;
+  /** The level of the intervals, if not `ALPHA`. */
+  alpha?: number;
 }
 
 /** With only so many rare values met, their size is taken to be twice what was seen. */
@@ -143,7 +145,7 @@ function rareValuesOf(
  * period is large enough for a test, those that are not are left out of every figure.
  */
 export function compareMeans(all: Pair<Arm>[], options: MeanOptions): Comparison {
-  const { shape } = options;
+  const { shape, alpha } = options;
   const having = (units: number) =>
     all.filter(({ control, variant }) =>
       [control, variant].every(
@@ -162,9 +164,10 @@ export function compareMeans(all: Pair<Arm>[], options: MeanOptions): Comparison
     );
 
   const periods = strata.map((stratum) => estimate(stratum, options));
-  if (large.length === 0) return combine(periods, { sequential: false });
+  if (large.length === 0) return combine(periods, { sequential: false, alpha });
   const comparison = combine(periods, {
     sequential: true,
+    alpha,
     rare: rareValuesOf(strata, periods, options),
   });
   const { variance } = weigh(periods);

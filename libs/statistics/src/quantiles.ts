@@ -196,7 +196,11 @@ function estimate(stratum: Pair<QuantileSummary>, q: number): Estimate {
 }
 
 /** Compares the q-th quantile of events, given one stratum for each allocation period. */
-export function compareQuantiles(all: Pair<QuantileSummary>[], q: number): Comparison {
+export function compareQuantiles(
+  all: Pair<QuantileSummary>[],
+  q: number,
+  alpha?: number,
+): Comparison {
   const every = (stratum: Pair<QuantileSummary>, test: (arm: QuantileSummary) => boolean) =>
     test(stratum.control) && test(stratum.variant);
   const seen = all.filter((stratum) => every(stratum, ({ events }) => events > 0));
@@ -220,6 +224,6 @@ export function compareQuantiles(all: Pair<QuantileSummary>[], q: number): Compa
   if (bracketed.length === 0) return untested(seen.map(gapOf));
   return combine(
     (large.length > 0 ? large : bracketed).map((stratum) => estimate(stratum, q)),
-    { sequential: large.length > 0 },
+    { sequential: large.length > 0, alpha },
   );
 }

@@ -107,7 +107,7 @@ function byMeans({ kind }: Metric, measure: number, cuped: boolean): Method {
           control: sampleOf(control.byPeriod.get(period)),
           variant: sampleOf(variant.byPeriod.get(period)),
         })),
-        { shape, cuped, alpha },
+        { shape, cuped, alpha, binary: kind === 'conversion' },
       ),
   };
 }
