@@ -76,11 +76,20 @@ async function logUsage(tenant, day) {
       events.push({ event_type, unit_id, experiments, metrics });
     log('plan_generated', { tokens: 100 + 7 * index, latency_ms: 250.5 + index + day });
     if (index % 3 === day) log('plan_accepted');
-    const harmful = assignments.find(({ experiment_name }) => experiment_name === 'harmful');
-    if (harmful && day > 0)
-      log('custom.failed', { errors: (harmful.variant_name === 'control' ? 0 : 50) + (index % 3) });
   }
   await tenant.log(events);
+}
+
+async function logHarm(tenant) {
+  const { id, variants } = (await tenant.assignment.get('/experiments/harmful')).body;
+  await tenant.log(
+    Array.from({ length: 300 }, (_, index) => ({
+      event_type: 'custom.failed',
+      unit_id: `harmed${index}`,
+      experiments: [{ experiment_id: id, variant_id: variants[index % 2].id }],
+      metrics: { errors: 50 * (index % 2) + (index % 3) },
+    })),
+  );
 }
 
 async function fill(tenant) {
@@ -110,6 +119,7 @@ async function fill(tenant) {
   await tenant.travel(1);
   await api.patch('/experiments/targeted', { variants: split({ control: 0.2, treatment: 0.8 }) });
   await logUsage(tenant, 1);
+  await logHarm(tenant);
   await tenant.settle();
   await api.post('/experiments/paused/pause');
   await api.post('/experiments/completed/complete');
@@ -122,12 +132,15 @@ async function fill(tenant) {
     experiments: [{ experiment_id: id, variant_id: variants[variant].id }],
   });
   await tenant.log([named('mixed', 0), named('mixed', 1), named('tester', 1)]);
-  await whileRefusing(tenant, 'assignment.participants', `unit_id LIKE 'refused%'`, () =>
+  const [{ table }] = await tenant.sql(
+    `SELECT coalesce(to_regclass('assignment.facts'), 'assignment.participants')::text AS table`,
+  );
+  await whileRefusing(tenant, table, `unit_id LIKE 'refused%'`, () =>
     tenant.log([1, 2, 3].map((n) => named(`refused${n}`, 0))),
   );
-  const deadLetter = await workOffDeadLetters(api);
+  const deadLetter = await workOffDeadLetters(tenant.newest.assignment);
 
-  const results = (await api.get('/experiments/ranker/results')).body;
+  const results = (await tenant.newest.assignment.get('/experiments/ranker/results')).body;
   expect(results).toMatchObject({ units: UNITS.length + 1, multiple_exposures: 1 });
   await eventually(async () => {
     clock.advance(10_000);
@@ -172,12 +185,46 @@ async function resume({ assignment: api }, { deadLetter }) {
   await api.post('/experiments/paused/activate');
 }
 
+export const isResults = ({ request }) => request.path.endsWith('/results');
+
+/** What the same requests must give in any tenant, whichever build stored their events. */
+export const countsAndMeans = (exchanges) =>
+  exchanges.filter(isResults).map(({ request, answer: { body } }) => ({
+    path: request.path,
+    units: body.units,
+    multipleExposures: body.multiple_exposures,
+    arms: body.metrics.map(({ variants }) => variants.map(({ units, mean }) => ({ units, mean }))),
+  }));
+
+/** Version 1 cannot handle events on a later schema. It must leave them waiting, and lose none. */
+export async function expectEventsToWait(tenant, upgrade) {
+  const { assignment: api, sql } = tenant;
+  await api.post('/experiments', experiment('late', { variants: split({ only: 1 }) }));
+  for (const unit_id of ['ada', 'erased'])
+    await api.post('/assignments', { unit_type: 'user', unit_id, requested_experiments: ['late'] });
+  await tenant.log(['ada', 'erased'].map((unit_id) => ({ event_type: 'plan_generated', unit_id })));
+  await tenant.ingestion.delete('/units/user/erased');
+  await eventually(async () => {
+    const { body } = await api.get('/metrics', { base: '' });
+    expect(body).toMatch(/^assay_job_failures_total\{.*assay-results.*\} [1-9]/m);
+  }, 30_000);
+  expect(await sql('SELECT FROM assignment.facts WHERE tenant_id = $1', [tenant.id])).toEqual([]);
+  expect(await api.list('/dead-letters')).toEqual([]);
+
+  const { assignment: upgraded } = await upgrade();
+  expect((await upgraded.get('/experiments/late/results')).body).toMatchObject({
+    units: 1,
+    metrics: [{ variants: [{ mean: 1 }] }],
+  });
+}
+
 export const assignment = {
   name: 'assignment',
   app: 'assignment-service',
   basePath: '/api/v1',
   schema: 'assignment',
   readers: { 'assay-results': 'assay.events.v1' },
+  pendingWork: { tally_queue: 'true', tallies: 'build_position IS NOT NULL' },
   fill,
   fillLast,
   read,

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { root, useOutsideFolder } from '../../shipping.fixtures';
 import { differences, exceptionsFor } from '../differences.fixtures';
 import { BUILD_TIMEOUT_MS, builtRelease, RELEASES } from '../releases.fixtures';
+import { assignment, countsAndMeans, expectEventsToWait, isResults } from './assignment.fixtures';
 import { Installation } from './installation.fixtures';
 import { expectWorkDoneOnce, withWorkWaiting } from './interruption.fixtures';
 import { shapesOf } from './messages.fixtures';
@@ -56,8 +57,10 @@ describe.each(RELEASES)('the data of release $version', (release) => {
         ({ service, method, path }) => service === name && route === `${method} ${path}`,
       );
 
-  async function fill(tenantId, ...builds) {
-    const tenant = tenantOf(installation, tenantId, ...builds);
+  /** `newest` is the build that handles events, and so the one to ask for results. */
+  async function fill(tenantId, builds, newest = builds.at(-1)) {
+    const forResults = tenantOf(installation, tenantId, newest);
+    const tenant = { ...tenantOf(installation, tenantId, ...builds), newest: forResults };
     const left = {};
     for (const step of ['fill', 'fillLast'])
       for (const service of SERVICES) {
@@ -65,7 +68,7 @@ describe.each(RELEASES)('the data of release $version', (release) => {
         left[service.name] = { ...left[service.name], ...made };
       }
     await installation.settle();
-    return { left, exchanges: tenant.exchanges };
+    return { left, exchanges: [...tenant.exchanges, ...forResults.exchanges] };
   }
 
   async function record(tenantId) {
@@ -92,11 +95,22 @@ describe.each(RELEASES)('the data of release $version', (release) => {
     await installation.settle();
     // Apart from `corrections`, so that a passing difference cannot keep a stale entry alive.
     const { unexplained } = exceptionsFor(release, CORRECTED_RESULTS);
-    const compare = async () => unexplained(await differencesIn(today, await record(tenantId)));
+    const compare = async () => {
+      // The release's results stand still on the new schema.
+      const exchanges = (await record(tenantId)).filter((exchange) => !isResults(exchange));
+      return unexplained(await differencesIn(today, exchanges));
+    };
     // A second look if need be, since a replica hears of a change to an experiment a moment late,
     // and a repeated request assigns a unit to an experiment that has been resumed.
     const found = await compare();
     expect(found.length > 0 ? await compare() : found).toEqual([]);
+  }
+
+  async function expectResultsAsBefore(tenantId) {
+    const tenant = tenantOf(installation, tenantId, today);
+    await assignment.read(tenant);
+    const [before, now] = [recorded, tenant.exchanges].map(countsAndMeans);
+    expect(differences(before, now, 'results')).toEqual([]);
   }
 
   // Each step stands on the one before. One whose ground is missing says so instead of timing out.
@@ -106,7 +120,7 @@ describe.each(RELEASES)('the data of release $version', (release) => {
 
   it('is made by every write that the release offers', async () => {
     await serveWith(tree);
-    filled = await fill('before', released);
+    filled = await fill('before', [released]);
     const writes = operations.filter(({ method }) => method !== 'GET');
     expect(unused(writes, filled.exchanges)).toEqual([]);
   });
@@ -156,23 +170,38 @@ describe.each(RELEASES)('the data of release $version', (release) => {
     it('takes every kind of write from both builds in turn', async () => {
       requireThat(isUpgraded);
       await expectBothToAgree('before');
-      await fill('by-both', released, today);
+      await fill('by-both', [released, today]);
       await expectBothToAgree('by-both');
+      await expectResultsAsBefore('by-both');
     });
 
     // Alone, or the other build's consumers and jobs might make the writes that this one cannot.
+    // Only today's assignment service runs too, since the release leaves events to it.
     it("takes every kind of write from the release alone, and today's code reads it", async () => {
       requireThat(isUpgraded);
       await serveWith(tree);
-      await fill('by-release', released);
+      const counter = await installation.start("Today's code", root, [assignment]);
+      await fill('by-release', [released], counter).finally(counter.stop);
       await expectBothToAgree('by-release');
+      await expectResultsAsBefore('by-release');
+    });
+
+    it("has the release leave an experiment's events to today's code", async () => {
+      requireThat(isUpgraded);
+      await serveWith(tree);
+      await expectEventsToWait(tenantOf(installation, 'waiting', released), async () => {
+        await serveWith(root);
+        await installation.settle();
+        return tenantOf(installation, 'waiting', today);
+      });
     });
 
     it("takes every kind of write from today's code alone, and the release reads it", async () => {
       requireThat(isUpgraded);
       await serveWith(root);
-      await fill('by-today', today);
+      await fill('by-today', [today]);
       await expectBothToAgree('by-today');
+      await expectResultsAsBefore('by-today');
     });
   });
 

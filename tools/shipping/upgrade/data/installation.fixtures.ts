@@ -61,9 +61,9 @@ export class Installation {
 
   sql = async (text, parameters = []) => (await this.db.query(text, parameters)).rows;
 
-  /** Starts the four services of the build in `tree`, and gives their addresses by name. */
-  async start(label, tree) {
-    const processes = SERVICES.map(
+  /** Starts the services of the build in `tree`, and gives their addresses by name. */
+  async start(label, tree, services = SERVICES) {
+    const processes = services.map(
       ({ app, env }) =>
         new ServiceProcess({
           entry: entryOf(tree, app),
@@ -79,15 +79,15 @@ export class Installation {
     );
     this.processes.push(...processes);
     const urls = await Promise.all(processes.map(({ listening }) => listening));
-    for (const [index, { basePath }] of SERVICES.entries())
+    for (const [index, { basePath }] of services.entries())
       await eventually(async () => {
         const response = await fetch(`${urls[index]}${basePath}/readyz`);
         const text = await response.text();
-        if (!response.ok) throw new Error(`${label}: ${SERVICES[index].app} is not ready: ${text}`);
+        if (!response.ok) throw new Error(`${label}: ${services[index].app} is not ready: ${text}`);
       }, 30_000);
     return {
       label,
-      urls: Object.fromEntries(SERVICES.map(({ name }, index) => [name, urls[index]])),
+      urls: Object.fromEntries(services.map(({ name }, index) => [name, urls[index]])),
       stop: () => Promise.all(processes.map((each) => each.stop())),
     };
   }

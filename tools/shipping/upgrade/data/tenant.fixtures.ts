@@ -107,6 +107,7 @@ export function tenantOf(installation, tenantId, ...builds) {
   const clients = Object.fromEntries(SERVICES.map((service) => [service.name, clientOf(service)]));
   return {
     ...clients,
+    id: tenantId,
     exchanges,
     clock,
     sql,
