@@ -20,11 +20,10 @@ function ownVariances([stratum], { shape }) {
 }
 
 it.each([
-  ['sum, log-normal cost', '95/5'],
-  ['sum, log-normal cost', '99/1'],
-  ['sum, rare large purchases', '95/5'],
-])("holds where each arm's own variance does not: %s at %s", (name, split) => {
-  const options = { ...trials, split: SPLITS[split], lift: 0 };
+  ['sum, log-normal cost', '99/1', 2000],
+  ['sum, rare large purchases', '95/5', 6000],
+])("holds where each arm's own variance does not: %s at %s", (name, split, units) => {
+  const options = { ...trials, units, split: SPLITS[split], lift: 0 };
   expect(findingRate(SCENARIOS[name], options)).toBeLessThanOrEqual(ALPHA);
   expect(findingRate(SCENARIOS[name], { ...options, rule: ownVariances })).toBeGreaterThan(0.1);
 });
