@@ -18,12 +18,16 @@ export interface RareValues {
 }
 
 /** The variance that the estimate would have if the arms truly differed by so much. */
-function varianceAt(rare: RareValues, difference: number): number {
+function varianceAt(rare: RareValues, observed: number, difference: number): number {
   const { level, size, control, variant } = rare;
   const of = (mean: number) => mean * (size - mean);
   const gap = Math.max(-size, Math.min(size, difference * rare.direction));
-  const unbounded = level - (gap * variant) / (control + variant);
-  const controlLevel = Math.min(Math.max(unbounded, 0, -gap), size, size - gap);
+  // The likeliest level of the control at that gap, if the rare values come as Poisson events.
+  const share = control / (control + variant);
+  const seen = share * (level - observed * rare.direction * (1 - share));
+  const square = (level - gap) ** 2 + 4 * gap * Math.max(0, Math.min(level, seen));
+  const likeliest = (level - gap + Math.sqrt(Math.max(0, square))) / 2;
+  const controlLevel = Math.min(Math.max(likeliest, 0, -gap), size, size - gap);
   return (
     rare.pooledVariance +
     (of(controlLevel) - of(level)) / control +
@@ -37,7 +41,8 @@ export function widen(
   { difference, end, side, critical }: Record<'difference' | 'end' | 'side' | 'critical', number>,
 ): number {
   const isPlausible = (candidate: number) =>
-    Math.abs(candidate - difference) <= critical * Math.sqrt(varianceAt(rare, candidate));
+    Math.abs(candidate - difference) <=
+    critical * Math.sqrt(varianceAt(rare, difference, candidate));
   if (!isPlausible(end)) return end;
   // An end that excludes zero never passes it, so the interval agrees with the p-value.
   let [inside, outside] = [end, end * side < 0 ? 0 : end + side * rare.size];
