@@ -1,12 +1,44 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { PassThrough } from 'node:stream';
 import { closeInStages, discardUnread } from '@assay/problem-details';
 import proxy from '@fastify/http-proxy';
 import type { FastifyInstance, FastifyReply } from 'fastify';
+import { Agent, type Dispatcher } from 'undici';
 import { mountOf, type Service, SERVICES } from '../config';
 import { sendProblem } from './send-problem';
 
 /** A large import answers only when its last row is stored. */
 const ANSWER_LIMIT_MS = 15 * 60_000;
+
+/** The plugin has no option for a signal, so it reaches the plugin's HTTP client through this. */
+const hangUp = new AsyncLocalStorage<AbortSignal>();
+
+/** It watches the response, because a request also closes when its body has merely been read. */
+function hangUpOf({ raw: response }: FastifyReply): AbortSignal {
+  if (response.destroyed) return AbortSignal.abort();
+  const controller = new AbortController();
+  response.once('close', () => {
+    if (!response.writableFinished) controller.abort();
+  });
+  return controller.signal;
+}
+
+/** Ends a request to a service when its caller hangs up, so that the service cancels its query. */
+function abortingClient(): Pick<Dispatcher, 'request'> {
+  const agent = new Agent({ connections: 128, headersTimeout: ANSWER_LIMIT_MS });
+  const request = (
+    options: Dispatcher.RequestOptions,
+    done: (error: Error | null, answer: Dispatcher.ResponseData) => void,
+  ) => {
+    const signal = hangUp.getStore();
+    agent.request({ ...options, signal }, (error, answer) => {
+      // Nobody is left to answer, and the service must not be logged as unreachable.
+      if (!(error && signal?.aborted)) done(error, answer);
+    });
+  };
+  // The plugin calls only this overload.
+  return { request: request as Dispatcher['request'] };
+}
 
 /** A service may refuse an upload that is still arriving, and the browser must get to read why. */
 function outlastRefusals(app: FastifyInstance): void {
@@ -38,7 +70,9 @@ export async function proxyServices(
       prefix: `${mountOf(service)}${basePath}/`,
       rewritePrefix: `${upstream.pathname.replace(/\/$/, '')}${basePath}/`,
       disableRequestLogging: true,
-      undici: { headersTimeout: ANSWER_LIMIT_MS },
+      undici: abortingClient(),
+      handler: (_request, reply, path, options) =>
+        hangUp.run(hangUpOf(reply), () => reply.from(path, options)),
       // The plugin refuses `/../`, but its URL parser would take `\..\` for the same.
       preHandler(request, reply, next) {
         if (/^[^?]*\\/.test(request.url))

@@ -1,13 +1,15 @@
 import { once } from 'node:events';
 import { createServer, request } from 'node:http';
 import { text } from 'node:stream/consumers';
+import { finished } from 'node:stream/promises';
 import { freePort } from '@assay/local-stack';
-import { sendThenRead, spawnService } from '@assay/testing';
+import { eventually, sendThenRead, spawnService } from '@assay/testing';
 
-/** Answers with what it was sent. `/stream` echoes its body while that is still arriving. */
+/** Answers with what it was sent. `/stream` echoes its body while that is still arriving, and `/slow` never answers. */
 const upstream = createServer(async (incoming, response) => {
   if (incoming.url.endsWith('/stream')) return incoming.pipe(response);
   if (incoming.url.endsWith('/refuse')) return response.writeHead(413).end();
+  if (incoming.url.endsWith('/slow')) return incoming.resume();
   const { method, url, headers } = incoming;
   response.setHeader('etag', '"7"');
   response.end(JSON.stringify({ method, url, headers, body: await text(incoming) }));
@@ -100,6 +102,29 @@ describe('the proxy', () => {
     const [incoming] = await arriving;
     upload.destroy();
     await expect(text(incoming)).rejects.toThrow('aborted');
+  });
+
+  it.each([
+    ['GET', 'before'],
+    ['POST', 'before'],
+    ['GET', 'during'],
+    ['POST', 'during'],
+  ])('ends a %s whose caller hangs up %s the answer', async (method, when) => {
+    const arriving = once(upstream, 'request');
+    const call = request(`${url}/services/assignment/api/v1/slow`, {
+      method,
+      headers: { 'content-type': 'application/json' },
+    }).on('error', () => undefined);
+    call.end(method === 'POST' ? '{}' : undefined);
+    const [incoming, answer] = await arriving;
+    await finished(incoming);
+    if (when === 'during') {
+      answer.write('first');
+      await once(call, 'response');
+    }
+    call.destroy();
+    await eventually(() => expect(answer.destroyed).toBe(true), 5000);
+    expect(await statusOf('/healthz')).toBe(200);
   });
 
   it.each([
