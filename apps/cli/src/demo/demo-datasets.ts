@@ -1,4 +1,5 @@
 import type { Api } from '../api';
+import { createIfMissing } from './create-if-missing';
 import { QUESTIONS } from './demo-datasets-questions';
 
 const FAQ = '/v1/datasets/meal-planner-faq';
@@ -15,12 +16,6 @@ async function loadQuestions(api: Api): Promise<void> {
     ...row,
   }));
   await api.send('POST', `${FAQ}/import`, rows);
-  await api.send('PUT', FAQ, {
-    instructions:
-      'Synthetic demo data: a model wrote these drafts and labelled the first three approved. Correct what is wrong, then approve.',
-    // So that a demo that is left alone still has its assignments.
-    leaseSeconds: 365 * 86_400,
-  });
   await api.send('POST', `${FAQ}/snapshots`, { name: 'v1' });
   for (const [index, userId] of HOLDERS.entries())
     await api.send(
@@ -32,9 +27,14 @@ async function loadQuestions(api: Api): Promise<void> {
 
 /** Creates the datasets that are missing. What a user has changed stays as they left it. */
 export async function loadDemoDatasets(api: Api): Promise<void> {
-  if (!(await api.find(FAQ))) await loadQuestions(api);
-  if (await api.find(ANSWERS)) return;
-  await api.send('PUT', ANSWERS, {
+  const isNew = await createIfMissing(api, FAQ, {
+    instructions:
+      'Synthetic demo data: a model wrote these drafts and labelled the first three approved. Correct what is wrong, then approve.',
+    // So that a demo that is left alone still has its assignments.
+    leaseSeconds: 365 * 86_400,
+  });
+  if (isNew) await loadQuestions(api);
+  await createIfMissing(api, ANSWERS, {
     instructions:
       "Synthetic demo data: a sample of the onboarding chatbot's answers. Approve one as it is if it is right; otherwise correct or delete it.",
     capture: { sampleRate: 0.1, condition: { flow_id: 'onboarding_v1' } },

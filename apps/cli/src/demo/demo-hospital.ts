@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { waitUntil } from '@assay/local-stack';
 import type { Api } from '../api';
+import { createIfMissing } from './create-if-missing';
 import { ROOT_UNIT, STAFF, WARDS } from './demo-hospital-staff';
 
 interface Listed {
@@ -8,6 +9,7 @@ interface Listed {
 }
 
 const DAY_MS = 86_400_000;
+const LEAVER = 'usr_pharmacy_8';
 const everyone = { kind: 'org_unit', orgUnitId: ROOT_UNIT, includeDescendants: true };
 const nurses = { kind: 'dynamic_group', groupId: 'dg_nurses_all' };
 
@@ -27,9 +29,18 @@ const daysAgo = (days: number) => new Date(Date.now() - days * DAY_MS).toISOStri
 const post = <Answer>(api: Api, path: string, body?: unknown) =>
   api.send<Answer>('POST', `/api/v1${path}`, body, { 'idempotency-key': randomUUID() });
 
-async function loadRecords(api: Api): Promise<void> {
-  const put = (path: string, body: object) => api.send('PUT', `/api/v1${path}`, body);
-  await post(api, '/directory/import', STAFF);
+/** An import replaces the people that it names, so it gets only those who are not there yet. */
+async function addMissingStaff(api: Api): Promise<string[]> {
+  const found = await Promise.all(STAFF.map(({ id }) => api.find(`/api/v1/directory/users/${id}`)));
+  const missing = STAFF.filter((_, index) => !found[index]);
+  if (missing.length > 0) await post(api, '/directory/import', missing);
+  return missing.map(({ id }) => id);
+}
+
+/** Returns the ids of the people that it added. */
+async function loadRecords(api: Api): Promise<string[]> {
+  const put = (path: string, body: object) => createIfMissing(api, `/api/v1${path}`, body);
+  const added = await addMissingStaff(api);
   await put('/directory/groups/dg_nurses_all', { name: 'All nurses', rule: { role: 'nurse' } });
   for (const [id, name] of Object.entries(WARDS))
     await put(`/directory/org-units/${id}`, { name, parentId: ROOT_UNIT });
@@ -50,6 +61,7 @@ async function loadRecords(api: Api): Promise<void> {
     await post(api, '/course-starts', { userId, courseId: 'crs_fire_safety' });
   // Last, since it is the sign that all of the above is there.
   await put(`/directory/org-units/${ROOT_UNIT}`, { name: 'Demo Hospital (synthetic)' });
+  return added;
 }
 
 const assignmentOf = ({ id, title, beganDaysAgo, target }: (typeof COURSES)[number]) => ({
@@ -73,24 +85,25 @@ const assignmentOf = ({ id, title, beganDaysAgo, target }: (typeof COURSES)[numb
 });
 
 /** One person is excused and one leaves, once their windows have been made. */
-async function addExceptions(api: Api, assignmentId: string): Promise<void> {
+async function addExceptions(api: Api, assignmentId: string, added: string[]): Promise<void> {
   const path = `/api/v1/assignments/${assignmentId}/windows?userId=usr_icu_3`;
   const find = async () => (await api.send<Listed>('GET', path)).data[0];
   await waitUntil(async () => (await find()) !== undefined, 10_000);
   const window = await find();
   if (window?.state === 'open')
     await post(api, `/windows/${window.id}/exempt`, { reason: 'Synthetic: on long-term leave' });
-  await post(api, '/directory/import', [{ id: 'usr_pharmacy_8', active: false }]);
+  if (added.includes(LEAVER)) await post(api, '/directory/import', [{ id: LEAVER, active: false }]);
 }
 
 /** Creates what is missing. What a user has changed stays as they left it. */
 export async function loadDemoHospital(api: Api): Promise<void> {
-  if (!(await api.find(`/api/v1/directory/org-units/${ROOT_UNIT}`))) await loadRecords(api);
+  const isLoaded = await api.find(`/api/v1/directory/org-units/${ROOT_UNIT}`);
+  const added = isLoaded ? [] : await loadRecords(api);
   for (const course of COURSES.filter(({ target }) => target)) {
     const { data } = await api.send<Listed>('GET', `/api/v1/assignments?courseId=${course.id}`);
     if (data.length > 0) continue;
     const { id } = await post<{ id: string }>(api, '/assignments', assignmentOf(course));
     await post(api, `/assignments/${id}/activate`);
-    if (course === COURSES[0]) await addExceptions(api, id);
+    if (course === COURSES[0]) await addExceptions(api, id, added);
   }
 }
