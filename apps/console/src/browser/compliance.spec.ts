@@ -9,6 +9,7 @@ import {
   describeInBrowser,
   download,
   field,
+  hasFocus,
   link,
   pick,
   row,
@@ -121,9 +122,55 @@ describeInBrowser('the compliance pages', () => {
 
     await button(page, 'New org unit').click();
     await field(page, 'Id').fill('er');
-    expect(await field(page, 'Id').evaluate((input) => input.validationMessage)).toBe(
-      'This id is in use.',
-    );
+    await field(page, 'Name').fill('Endoscopy');
+    await button(page, 'Save').click();
+    await describedAs(field(page, 'Id'), /Another org unit has this id/);
+  });
+
+  it('refuse a new course whose id was taken while its form was open', async () => {
+    const page = await asStaff('/directory?tab=courses');
+    await button(page, 'New course').click();
+    await field(page, 'Id').fill('fire');
+    await field(page, 'Title').fill('Fire drill');
+    await hospital();
+    await button(page, 'Save').click();
+    await describedAs(field(page, 'Id'), /Another course has this id/);
+    await hasFocus(field(page, 'Id'));
+    await see(page, 'Fire course');
+    await audit(page, 'course-taken');
+
+    await field(page, 'Id').fill('drill');
+    await submitDialog(page, 'Save');
+    expect((await send('get', '/courses')).data).toMatchObject([
+      { id: 'drill', title: { en: 'Fire drill' } },
+      { id: 'fire', title: { en: 'Fire course' } },
+    ]);
+  });
+
+  it("keep a colleague's change to a group, whether its editor cancels or saves anyway", async () => {
+    const staff = (...members) =>
+      send('put', '/directory/groups/night', { name: 'Night', members });
+    await hospital();
+    await staff('mia');
+    const page = await asStaff('/directory?tab=groups');
+    await button(page, 'Edit').click();
+    await field(page, 'Name').fill('Night shift');
+    await staff('noor');
+    await button(page, 'Save').click();
+    await see(page.getByRole('alert'), 'Someone else has changed this group');
+    await audit(page, 'group-conflict');
+    await submitDialog(page, 'Cancel');
+
+    await button(page, 'Edit').click();
+    expect(await field(page, 'Members').inputValue()).toBe('noor');
+    await field(page, 'Name').fill('Night shift');
+    await staff('noor', 'otto');
+    await button(page, 'Save').click();
+    await submitDialog(page, 'Save anyway');
+    expect(await send('get', '/directory/groups/night')).toMatchObject({
+      name: 'Night shift',
+      members: ['noor', 'otto'],
+    });
   });
 
   it('build a schedule with no rule typed, preview it, and run the assignment', async () => {

@@ -130,6 +130,14 @@ export const describedAs = (input, message) =>
     ).toMatch(message),
   );
 
+/** Makes a page read `path` again behind whatever is open, as it does when its tab is returned to. */
+export async function refetch(page, path) {
+  await Promise.all([
+    page.waitForEvent('requestfinished', (request) => request.url().endsWith(path)),
+    page.evaluate(`dispatchEvent(new Event('visibilitychange'))`),
+  ]);
+}
+
 export async function pick(input, option) {
   await input.fill(option);
   await input.page().getByRole('option', { name: option }).click();

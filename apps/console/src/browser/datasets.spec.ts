@@ -8,6 +8,7 @@ import {
   download,
   field,
   link,
+  refetch,
   row,
   see,
   submitDialog,
@@ -107,6 +108,50 @@ describeInBrowser('curating datasets', () => {
     ]);
     await button(page, 'Export').first().click();
     expect((await download(page.getByRole('menuitem', { name: 'JSON Lines' }))).text).toBe('');
+  });
+
+  it('tells the second of two editors, who may save anyway or give way', async () => {
+    await as().put('/v1/datasets/faq', { instructions: 'Be right.' });
+    const first = await open('/datasets/faq?tab=settings', 'carla', 'curator');
+    const second = await open('/datasets/faq?tab=settings', 'dan', 'curator');
+    const stored = async () => (await as().get('/v1/datasets/faq')).body;
+    const save = async (page, name = 'Save settings') => {
+      const [response] = await Promise.all([
+        page.waitForResponse((each) => each.request().method() === 'PUT'),
+        button(page, name).click(),
+      ]);
+      await page.locator('[type=submit]:not([data-loading])').waitFor();
+      return response.status();
+    };
+    await field(second, 'Instructions').fill('Be kind.');
+    await field(first, 'Instructions').fill('Be brief.');
+    expect(await save(first)).toBe(200);
+    await field(first, 'Required course').fill('privacy');
+    expect(await save(first)).toBe(200);
+
+    await refetch(second, '/datasets/faq');
+    expect(await save(second)).toBe(412);
+    await see(second.getByRole('alert'), 'Someone else has changed this dataset');
+    await see(second.getByRole('alert'), 'Be brief.');
+    expect(await field(second, 'Instructions').inputValue()).toBe('Be kind.');
+    await audit(second, 'dataset-conflict');
+    expect(await save(second, 'Save anyway')).toBe(200);
+    expect(await stored()).toMatchObject({ instructions: 'Be kind.', requiredCourseId: 'privacy' });
+    expect(await field(second, 'Required course').inputValue()).toBe('privacy');
+
+    await field(first, 'Instructions').fill('Be quick.');
+    expect(await save(first)).toBe(412);
+    await button(first, 'Discard my changes').click();
+    expect(await field(first, 'Instructions').inputValue()).toBe('Be kind.');
+    await field(first, 'Required course').fill('');
+    expect(await save(first)).toBe(200);
+    expect(await stored()).toMatchObject({ instructions: 'Be kind.', requiredCourseId: null });
+
+    await link(first, 'Datasets').first().click();
+    await button(first, 'New dataset').click();
+    await field(first, 'Name').fill('faq');
+    await button(first, 'Create').click();
+    await describedAs(field(first, 'Name'), /Another dataset has this name/);
   });
 
   it('sets up capture, and loses nothing to a refusal', async () => {

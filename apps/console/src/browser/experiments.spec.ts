@@ -8,6 +8,7 @@ import {
   describeInBrowser,
   field,
   link,
+  refetch,
   row,
   see,
   submitDialog,
@@ -109,6 +110,7 @@ describeInBrowser('the product pages', () => {
       .patch('/api/v1/experiments/new', { description: "A colleague's words" })
       .expect(200);
     await button(page, 'Save changes').click();
+    await button(page, 'Save anyway').click();
     await confirm(page, 'Pause');
     await confirm(page, 'Complete');
     await tab(page, 'History').click();
@@ -120,6 +122,84 @@ describeInBrowser('the product pages', () => {
       variants: [{ allocation: 0.93 }, { allocation: 0.07 }],
       metrics: [{ name: 'accepted', role: 'primary' }],
     });
+  });
+
+  it('tell the second of two editors what the first has changed', async () => {
+    await run('shared', [
+      [1, 0],
+      [1, 0],
+    ]);
+    const first = await asExperimenter('/experiments/shared/edit');
+    const second = await open('/experiments/shared/edit', 'finn', 'experimenter');
+    const stored = async () => (await api('assignment').get('/api/v1/experiments/shared')).body;
+    await field(second, 'Description').fill('Second thoughts');
+    await field(first, 'Description').fill('First thoughts');
+    await field(first, 'Traffic').fill('40');
+    await button(first, 'Save changes').click();
+    await see(first, 'Experiment saved');
+
+    await refetch(second, '/experiments/shared');
+    await button(second, 'Save changes').click();
+    const notice = second.getByRole('alert');
+    await see(notice, 'Someone else has changed this experiment');
+    expect(await notice.locator('dd').allInnerTexts()).toEqual(['First thoughts', '40%']);
+    expect(await field(second, 'Description').inputValue()).toBe('Second thoughts');
+    await audit(second, 'experiment-conflict');
+
+    // Only the notice's own button goes ahead, and only over the changes that it shows.
+    expect(await button(second, 'Save changes').isDisabled()).toBe(true);
+    await api('assignment').patch('/api/v1/experiments/shared', { traffic: 0.3 }).expect(200);
+    await button(second, 'Save anyway').click();
+    await see(notice, '30%');
+    expect((await stored()).description).toBe('First thoughts');
+    await button(second, 'Save anyway').click();
+    await see(second, 'Experiment saved');
+    expect(await stored()).toMatchObject({ description: 'Second thoughts', traffic: 0.3 });
+
+    await button(second, 'Complete').click();
+    await api('assignment').post('/api/v1/experiments/shared/pause').expect(200);
+    await refetch(second, '/experiments/shared');
+    await button(second.getByRole('dialog'), 'Complete').click();
+    await see(notice, 'Paused');
+    await audit(second, 'experiment-transition-conflict');
+    await submitDialog(second, 'Complete anyway');
+    expect((await stored()).status).toBe('completed');
+  });
+
+  it('neither replace nor remove a pin that someone else has made', async () => {
+    await run('pinned', [
+      [1, 0],
+      [1, 0],
+    ]);
+    const pin = (variant_name) =>
+      api('assignment').put('/api/v1/experiments/pinned/overrides/tess', { variant_name });
+    await pin('control');
+    const page = await asExperimenter('/experiments/pinned?tab=setup');
+    await button(page, 'Pin a tester').click();
+    await field(page, 'Unit id').fill('tess');
+    await button(page, 'Pin').click();
+    await describedAs(field(page, 'Unit id'), /pinned already/);
+    await submitDialog(page, 'Cancel');
+
+    await see(row(page, 'tess'), 'control');
+    await pin('bold');
+    await button(page, 'Unpin').click();
+    await see(page, 'Someone else has changed the pin of tess');
+    await see(row(page, 'tess'), 'bold');
+    await button(page, 'Unpin').click();
+    await see(page, 'Nobody is pinned');
+  });
+
+  it('hang up on results that nobody waits for', async () => {
+    await run('slow', [
+      [1, 0],
+      [1, 0],
+    ]);
+    const page = await asExperimenter('/experiments');
+    await page.route('**/results', () => undefined);
+    await Promise.all([page.waitForRequest('**/results'), link(page, 'slow').click()]);
+    const [abandoned] = await Promise.all([page.waitForEvent('requestfailed'), page.goBack()]);
+    expect(abandoned.url()).toMatch(/results$/);
   });
 
   it('put the recommendation first, and withhold it under a sample-ratio alarm', async () => {

@@ -10,7 +10,10 @@ interface Page<Row> {
   pagination: { nextCursor: string | null };
 }
 type Cursor = string | undefined;
-type PageCall<Row> = (cursor: Cursor) => Promise<{ data?: Page<Row>; response: Response }>;
+type PageCall<Row> = (
+  cursor: Cursor,
+  signal?: AbortSignal,
+) => Promise<{ data?: Page<Row>; response: Response }>;
 
 export type Pages<Row> = UseInfiniteQueryResult<Row[]>;
 
@@ -22,7 +25,7 @@ export function usePages<Row>(
 ): Pages<Row> {
   return useInfiniteQuery({
     queryKey,
-    queryFn: ({ pageParam }) => unwrap(call(pageParam)),
+    queryFn: ({ pageParam, signal }) => unwrap(call(pageParam, signal)),
     initialPageParam: undefined as Cursor,
     getNextPageParam: (page) => page.pagination.nextCursor,
     select: ({ pages }) => pages.flatMap((page) => page.data),

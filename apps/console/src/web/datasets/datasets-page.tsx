@@ -4,6 +4,7 @@ import { Link, useNavigate } from 'react-router';
 import { groundTruth } from '../api/clients';
 import { usePages } from '../api/use-pages';
 import { useWrite } from '../api/use-write';
+import { createOnly, takenMessage } from '../api/versions';
 import { Name } from '../ui/cells';
 import { countColumn, PagedTable } from '../ui/data-table';
 import { Empty } from '../ui/empty';
@@ -15,7 +16,13 @@ import { type Dataset, pathOf, saveDataset } from './datasets';
 function NewDataset({ onClose }: { onClose: () => void }) {
   const navigate = useNavigate();
   const [name, setName] = useInputState('');
-  const write = useWrite('ground-truth', () => saveDataset(name.trim(), {}));
+  const write = useWrite('ground-truth', () =>
+    createOnly(
+      'ground-truth',
+      'Another dataset has this name. Choose a different one, or cancel and open that dataset.',
+      (header) => saveDataset(name.trim(), header, {}),
+    ),
+  );
   return (
     <FormDialog
       title="New dataset"
@@ -32,6 +39,7 @@ function NewDataset({ onClose }: { onClose: () => void }) {
         data-autofocus
         value={name}
         onChange={setName}
+        error={takenMessage(write.error)}
       />
     </FormDialog>
   );

@@ -13,8 +13,8 @@ const STATUSES = ['draft', 'approved', 'skipped', 'deleted'] as const;
 export function ItemList({ dataset }: { dataset: string }) {
   const [{ q, tag, status, item }, setFilters] = useFilters('q', 'tag', 'status', 'item');
   const query = { dataset, q, tag, status: oneOf(STATUSES, status) };
-  const items = usePages(['ground-truth', 'items', query], (cursor) =>
-    groundTruth.GET('/v1/ground-truths', { params: { query: { ...query, cursor } } }),
+  const items = usePages(['ground-truth', 'items', query], (cursor, signal) =>
+    groundTruth.GET('/v1/ground-truths', { params: { query: { ...query, cursor } }, signal }),
   );
   return (
     <>

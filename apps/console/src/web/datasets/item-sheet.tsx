@@ -3,11 +3,10 @@ import { useInputState } from '@mantine/hooks';
 import { useQuery } from '@tanstack/react-query';
 import { groundTruth } from '../api/clients';
 import { usePages } from '../api/use-pages';
-import { useWrite } from '../api/use-write';
+import { Conflict, useEdit } from '../api/versions';
 import { EarlierTurns, Fields, Sources } from '../items/conversation';
-import { assignItem, type Item, itemQuery, type ItemRef } from '../items/items';
+import { assignItem, ITEM, type Item, itemQuery, type ItemRef } from '../items/items';
 import { Status } from '../ui/cells';
-import { ErrorNotice } from '../ui/error-notice';
 import { Facts } from '../ui/facts';
 import { History } from '../ui/history';
 import { Loaded } from '../ui/loaded';
@@ -15,10 +14,16 @@ import { onSubmit } from '../ui/on-submit';
 import { SideSheet } from '../ui/side-sheet';
 import { TextDiff } from '../ui/text-diff';
 import { UserText } from '../ui/user-text';
+import { WriteNotice } from '../ui/write-notice';
 
 function Assign({ item }: { item: Item }) {
   const [userId, setUserId] = useInputState('');
-  const write = useWrite('ground-truth', () => assignItem(item, userId.trim()), 'Assigned');
+  const write = useEdit(
+    ITEM,
+    item,
+    (header) => assignItem(item, header, userId.trim()),
+    'Assigned',
+  );
   return (
     <form onSubmit={onSubmit(write.mutate)}>
       <Group align="flex-end" gap="xs" mb="xs">
@@ -31,11 +36,16 @@ function Assign({ item }: { item: Item }) {
           value={userId}
           onChange={setUserId}
         />
-        <Button type="submit" variant="default" loading={write.isPending}>
+        <Button
+          type="submit"
+          variant="default"
+          loading={write.isPending}
+          disabled={write.error instanceof Conflict}
+        >
           Assign
         </Button>
       </Group>
-      <ErrorNotice error={write.error} />
+      <WriteNotice error={write.error} verb="Assign" />
     </form>
   );
 }
@@ -63,7 +73,7 @@ export function ItemSheet({ onClose, ...ref }: ItemRef & { onClose: () => void }
   const query = useQuery(itemQuery(ref));
   return (
     <SideSheet title={`Item ${ref.id}`} onClose={onClose}>
-      <Loaded query={query}>
+      <Loaded query={query} fresh>
         {(item) => (
           <>
             <EarlierTurns turns={item.history} />

@@ -3,13 +3,13 @@ import { useForm } from '@mantine/form';
 import { useState } from 'react';
 import { changedFields } from '../api/changed-fields';
 import { fieldErrorsOf } from '../api/field-errors';
-import { useWrite } from '../api/use-write';
+import { useEdit } from '../api/versions';
 import { FormFooter } from '../ui/form-footer';
 import { fromPercent, toPercent } from '../ui/format';
 import { JsonField, parseObject, toJson } from '../ui/json';
 import { onSubmit } from '../ui/on-submit';
 import { Panel } from '../ui/panel';
-import { type Dataset, saveDataset } from './datasets';
+import { DATASET, type Dataset, saveDataset } from './datasets';
 
 const valuesOf = (dataset: Dataset) => ({
   instructions: dataset.instructions ?? '',
@@ -36,12 +36,21 @@ export function Settings({ dataset }: { dataset: Dataset }) {
   const [saved, setSaved] = useState(() => valuesOf(dataset));
   const form = useForm({ initialValues: saved });
   const { values } = form;
-  const write = useWrite(
-    'ground-truth',
-    async () => {
-      await saveDataset(dataset.name, changedFields(settingsOf(saved), settingsOf(values)));
-      setSaved(values);
-      form.resetDirty(values);
+  const show = (stored: Dataset, edits = {}) => {
+    const fresh = valuesOf(stored);
+    setSaved(fresh);
+    form.setValues({ ...fresh, ...edits });
+    form.resetDirty(fresh);
+  };
+  const write = useEdit(
+    DATASET,
+    dataset,
+    async (header) => {
+      const change = changedFields(settingsOf(saved), settingsOf(values));
+      const stored = await saveDataset(dataset.name, header, change);
+      // It may hold someone else's changes too. What was typed during the save stays on top.
+      show(stored, changedFields(values, form.getValues()));
+      return stored;
     },
     'Settings saved',
   );
@@ -100,7 +109,12 @@ export function Settings({ dataset }: { dataset: Dataset }) {
           </>
         )}
       </Panel>
-      <FormFooter submitLabel="Save settings" write={write} unsaved={form.isDirty()} />
+      <FormFooter
+        submitLabel="Save settings"
+        write={write}
+        unsaved={form.isDirty()}
+        onDiscard={() => show(write.takeTheirs())}
+      />
     </Stack>
   );
 }

@@ -38,7 +38,8 @@ export function EventsPage() {
   const follows = isLive && !openId;
   const events = usePages(
     ['ingestion', 'events', query],
-    (cursor) => ingestion.GET('/api/v1/events', { params: { query: { ...query, cursor } } }),
+    (cursor, signal) =>
+      ingestion.GET('/api/v1/events', { params: { query: { ...query, cursor } }, signal }),
     { refetchInterval: follows && POLL_MS, refetchOnWindowFocus: follows },
   );
   const experiments = useExperiments();

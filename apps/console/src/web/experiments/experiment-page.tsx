@@ -3,14 +3,13 @@ import { Button } from '@mantine/core';
 import { useQuery } from '@tanstack/react-query';
 import { Link, useParams } from 'react-router';
 import { assignment } from '../api/clients';
-import { useWrite } from '../api/use-write';
 import { Status } from '../ui/cells';
 import { PageTabs } from '../ui/filters';
 import { Loaded } from '../ui/loaded';
 import { Page } from '../ui/page';
 import { TransitionButton } from '../ui/transition-button';
 import { Changes } from './changes';
-import { type Experiment, experimentQuery, EXPERIMENTS } from './experiments';
+import { EXPERIMENT, type Experiment, experimentQuery, EXPERIMENTS } from './experiments';
 import { Results } from './results/results';
 import { Setup } from './setup';
 
@@ -28,17 +27,21 @@ const OFFERED: Record<Experiment['status'], Transition[]> = {
   completed: [],
 };
 
-function Move({ name, transition }: { name: string; transition: Transition }) {
-  const write = useWrite('assignment', () =>
-    unwrap(
-      assignment.POST(`/api/v1/experiments/{name}/${transition}`, { params: { path: { name } } }),
-    ),
-  );
+function Move({ experiment, transition }: { experiment: Experiment; transition: Transition }) {
+  const { name } = experiment;
   return (
     <TransitionButton
       verb={transition}
       subject={name}
-      write={write}
+      kind={EXPERIMENT}
+      shown={experiment}
+      send={(header) =>
+        unwrap(
+          assignment.POST(`/api/v1/experiments/{name}/${transition}`, {
+            params: { path: { name }, header },
+          }),
+        )
+      }
       primary={transition === 'activate'}
       final={transition === 'complete'}
     >
@@ -50,21 +53,21 @@ function Move({ name, transition }: { name: string; transition: Transition }) {
 export function ExperimentPage() {
   const { name = '' } = useParams();
   const query = useQuery(experimentQuery(name));
-  const { status, description } = query.data ?? {};
+  const shown = query.data;
   return (
     <Page
       title={name}
       parent={EXPERIMENTS}
-      badge={status && <Status value={status} />}
-      description={description}
+      badge={shown && <Status value={shown.status} />}
+      description={shown?.description}
       actions={
-        status && (
+        shown && (
           <>
             <Button variant="default" component={Link} to="edit">
               Edit
             </Button>
-            {OFFERED[status].map((transition) => (
-              <Move key={transition} name={name} transition={transition} />
+            {OFFERED[shown.status].map((transition) => (
+              <Move key={transition} experiment={shown} transition={transition} />
             ))}
           </>
         )

@@ -1,9 +1,10 @@
-import { unwrap } from '@assay/client';
+import { type AssignmentSchemas, unwrap } from '@assay/client';
 import { Button, NativeSelect, Text, TextInput } from '@mantine/core';
 import { useInputState } from '@mantine/hooks';
 import { assignment } from '../api/clients';
 import { usePages } from '../api/use-pages';
 import { useWrite } from '../api/use-write';
+import { createOnly, ifMatch, isMismatch, takenMessage } from '../api/versions';
 import { Name } from '../ui/cells';
 import { PagedTable } from '../ui/data-table';
 import { ErrorNotice } from '../ui/error-notice';
@@ -24,16 +25,28 @@ function Pin({
   const [unit_id, setUnitId] = useInputState('');
   const [variant_name, setVariant] = useInputState(names.at(-1) ?? '');
   const write = useWrite('assignment', () =>
-    unwrap(
-      assignment.PUT(`${ROUTE}/{unit_id}`, {
-        params: { path: { name, unit_id } },
-        body: { variant_name },
-      }),
+    createOnly(
+      'assignment',
+      'This unit is pinned already. To give it another variant, unpin it first.',
+      (header) =>
+        unwrap(
+          assignment.PUT(`${ROUTE}/{unit_id}`, {
+            params: { path: { name, unit_id }, header },
+            body: { variant_name },
+          }),
+        ),
     ),
   );
   return (
     <FormDialog title="Pin a tester" submitLabel="Pin" write={write} onClose={onClose}>
-      <TextInput label="Unit id" required data-autofocus value={unit_id} onChange={setUnitId} />
+      <TextInput
+        label="Unit id"
+        required
+        data-autofocus
+        value={unit_id}
+        onChange={setUnitId}
+        error={takenMessage(write.error)}
+      />
       <NativeSelect label="Variant" data={names} value={variant_name} onChange={setVariant} />
     </FormDialog>
   );
@@ -44,9 +57,19 @@ export function Overrides({ experiment }: { experiment: Experiment }) {
   const overrides = usePages(['assignment', 'overrides', name], (cursor) =>
     assignment.GET(ROUTE, { params: { path: { name }, query: { cursor } } }),
   );
-  const unpin = useWrite('assignment', (unit_id: string) =>
-    unwrap(assignment.DELETE(`${ROUTE}/{unit_id}`, { params: { path: { name, unit_id } } })),
-  );
+  const unpin = useWrite('assignment', async (pin: AssignmentSchemas['OverrideView']) => {
+    const params = { path: { name, unit_id: pin.unit_id }, header: ifMatch(pin) };
+    try {
+      await unwrap(assignment.DELETE(`${ROUTE}/{unit_id}`, { params }));
+    } catch (error) {
+      if (!isMismatch(error)) throw error;
+      await overrides.refetch();
+      throw new Error(
+        `Someone else has changed the pin of ${pin.unit_id}. Check the list, and unpin again if you need to.`,
+        { cause: error },
+      );
+    }
+  });
   return (
     <Panel
       title="Testers"
@@ -71,8 +94,8 @@ export function Overrides({ experiment }: { experiment: Experiment }) {
           {
             header: 'Actions',
             kind: 'actions',
-            cell: ({ unit_id }) => (
-              <Button variant="default" size="xs" onClick={() => unpin.mutate(unit_id)}>
+            cell: (pin) => (
+              <Button variant="default" size="xs" onClick={() => unpin.mutate(pin)}>
                 Unpin
               </Button>
             ),

@@ -1,6 +1,8 @@
 import { type GroundTruthSchemas, unwrap } from '@assay/client';
 import { queryOptions } from '@tanstack/react-query';
 import { groundTruth } from '../api/clients';
+import { type Editable, ifMatch, type Precondition } from '../api/versions';
+import { inWords } from '../ui/format';
 
 export type Item = GroundTruthSchemas['GroundTruthSummary'] & { unsavedAnswer?: string | null };
 export type Held = GroundTruthSchemas['AssignmentSummary'];
@@ -27,6 +29,17 @@ export const itemQuery = (ref: ItemRef) =>
     queryFn: () => readItem(ref),
   });
 
+export const ITEM: Editable<Item> = {
+  service: 'ground-truth',
+  noun: 'item',
+  read: readItem,
+  facts: ({ status, assignedTo, answer }) => ({
+    Status: inWords(status),
+    'Held by': assignedTo,
+    Answer: answer,
+  }),
+};
+
 export const queueQuery = queryOptions({
   queryKey: ['ground-truth', 'queue'],
   queryFn: () => unwrap(groundTruth.GET('/v1/assignments/my')),
@@ -44,15 +57,15 @@ export const writeReview = (
 ) =>
   unwrap(
     groundTruth.PUT('/v1/assignments/{dataset}/{bucket}/{item_id}', {
-      params: { path: { dataset, bucket, item_id: id }, header: { 'If-Match': etag } },
+      params: { path: { dataset, bucket, item_id: id }, header: ifMatch({ etag }) },
       body,
     }),
   );
 
-export const assignItem = ({ dataset, bucket, id, etag }: Item, userId: string) =>
+export const assignItem = ({ dataset, bucket, id }: Item, header: Precondition, userId: string) =>
   unwrap(
     groundTruth.POST('/v1/assignments/{dataset}/{bucket}/{item_id}/assign', {
-      params: { path: { dataset, bucket, item_id: id }, header: { 'If-Match': etag } },
+      params: { path: { dataset, bucket, item_id: id }, header },
       body: { userId },
     }),
   );

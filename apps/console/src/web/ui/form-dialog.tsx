@@ -1,8 +1,9 @@
 import { Button, type ButtonProps, Group, Modal, Stack } from '@mantine/core';
 import type { UseMutationResult } from '@tanstack/react-query';
-import { type ReactNode, useEffect, useState } from 'react';
-import { ErrorNotice } from './error-notice';
+import { type ReactNode, useEffect, useRef, useState } from 'react';
+import { Conflict, Taken } from '../api/versions';
 import { onSubmit } from './on-submit';
+import { WriteNotice } from './write-notice';
 
 interface FormDialogProps<Result> {
   title: string;
@@ -34,6 +35,11 @@ export function FormDialog<Result>({
   children,
 }: FormDialogProps<Result>) {
   useFocusReturn();
+  const form = useRef<HTMLFormElement>(null);
+  const isTaken = write.error instanceof Taken;
+  useEffect(() => {
+    if (isTaken) form.current?.querySelector<HTMLElement>('[aria-invalid=true]')?.focus();
+  }, [isTaken]);
   const close = () => {
     write.reset();
     onClose();
@@ -47,10 +53,10 @@ export function FormDialog<Result>({
     });
   return (
     <Modal opened title={title} onClose={close} closeOnClickOutside={false}>
-      <form onSubmit={onSubmit(submit)}>
+      <form ref={form} onSubmit={onSubmit(submit)} onChange={() => isTaken && write.reset()}>
         <Stack fz="sm">
           {children}
-          <ErrorNotice error={write.error} />
+          <WriteNotice error={write.error} verb={submitLabel} />
           <Group justify="flex-end" gap="xs">
             <Button variant="default" onClick={close}>
               Cancel
@@ -59,6 +65,7 @@ export function FormDialog<Result>({
               type="submit"
               color={destructive ? 'red.9' : undefined}
               loading={write.isPending}
+              disabled={write.error instanceof Conflict}
             >
               {submitLabel}
             </Button>

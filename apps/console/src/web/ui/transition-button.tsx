@@ -1,44 +1,56 @@
-import type { UseMutationResult } from '@tanstack/react-query';
 import type { ReactNode } from 'react';
+import { type Editable, type Precondition, useEdit, type Versioned } from '../api/versions';
 import { DialogButton, FormDialog } from './form-dialog';
 import { inWords } from './format';
 
-interface TransitionButtonProps<Result> {
+interface TransitionProps<Thing> {
   verb: string;
   subject: string;
-  write: UseMutationResult<Result, Error, void>;
-  primary: boolean;
+  kind: Editable<Thing>;
+  shown: Thing;
+  send: (header: Precondition) => Promise<Thing>;
   /** It cannot be undone. */
   final: boolean;
   /** What will happen. */
   children: ReactNode;
 }
 
-/** A change of state that reaches many people, so it says what it does and asks first. */
-export function TransitionButton<Result>({
+/** Apart from its button, so that it acts on the version that was shown when that was pressed. */
+function Question<Thing extends Versioned>({
   verb,
   subject,
-  write,
-  primary,
+  kind,
+  shown,
+  send,
   final,
   children,
-}: TransitionButtonProps<Result>) {
+  onClose,
+}: TransitionProps<Thing> & { onClose: () => void }) {
   const label = inWords(verb);
+  const write = useEdit(kind, shown, send);
+  return (
+    <FormDialog
+      title={`${label} ${subject}?`}
+      submitLabel={label}
+      destructive={final}
+      write={write}
+      onClose={onClose}
+    >
+      {children}
+    </FormDialog>
+  );
+}
+
+/** A change of state that reaches many people, so it says what it does and asks first. */
+export function TransitionButton<Thing extends Versioned>({
+  primary,
+  ...transition
+}: TransitionProps<Thing> & { primary: boolean }) {
   return (
     <DialogButton
-      label={label}
+      label={inWords(transition.verb)}
       variant={primary ? 'filled' : 'default'}
-      dialog={(close) => (
-        <FormDialog
-          title={`${label} ${subject}?`}
-          submitLabel={label}
-          destructive={final}
-          write={write}
-          onClose={close}
-        >
-          {children}
-        </FormDialog>
-      )}
+      dialog={(close) => <Question {...transition} onClose={close} />}
     />
   );
 }

@@ -2,12 +2,12 @@ import { unwrap } from '@assay/client';
 import { List } from '@mantine/core';
 import { useState } from 'react';
 import { compliance } from '../../api/clients';
-import { useWrite } from '../../api/use-write';
+import { useEdit } from '../../api/versions';
 import { FormDialog } from '../../ui/form-dialog';
 import { useCatalog } from '../catalogs';
 import { TargetsInput } from '../form/targets-input';
 import { usePersonName } from '../pickers';
-import { asSeen, type Assignment, type Target } from './assignments';
+import { ASSIGNMENT, type Assignment, type Target } from './assignments';
 
 function TargetName({ userId, groupId, orgUnitId, includeDescendants }: Target) {
   const [person, groups, units] = [
@@ -48,10 +48,16 @@ export function ChangeAudience({
   const [seen] = useState(assignment);
   const [targets, setTargets] = useState(seen.targets);
   const body = { add: without(targets, seen.targets), remove: without(seen.targets, targets) };
-  const write = useWrite(
-    'compliance',
-    () =>
-      unwrap(compliance.POST('/api/v1/assignments/{id}/targets', { params: asSeen(seen), body })),
+  const write = useEdit(
+    ASSIGNMENT,
+    seen,
+    (header, { id }) =>
+      unwrap(
+        compliance.POST('/api/v1/assignments/{id}/targets', {
+          params: { path: { id }, header },
+          body,
+        }),
+      ),
     'Audience changed',
   );
   return (

@@ -4,7 +4,7 @@ import { useQuery } from '@tanstack/react-query';
 import { useState } from 'react';
 import { Link, useLocation, useParams } from 'react-router';
 import { compliance } from '../../api/clients';
-import { useWrite } from '../../api/use-write';
+import type { Precondition } from '../../api/versions';
 import { session } from '../../session/session';
 import { Status } from '../../ui/cells';
 import { Warnings } from '../../ui/error-notice';
@@ -20,7 +20,7 @@ import { localized } from '../localized';
 import { SchedulePreview } from '../schedule/preview';
 import { describeDuration, describeRule } from '../schedule/wording';
 import { WindowList } from '../windows/window-list';
-import { asSeen, type Assignment, assignmentQuery, ASSIGNMENTS } from './assignments';
+import { ASSIGNMENT, type Assignment, assignmentQuery, ASSIGNMENTS } from './assignments';
 import { Audience, ChangeAudience } from './audience';
 
 const EFFECTS = {
@@ -40,17 +40,22 @@ interface MoveProps {
 }
 
 function Move({ assignment, transition, onWarnings }: MoveProps) {
-  const write = useWrite('compliance', async () => {
+  const send = async (header: Precondition) => {
     const saved = await unwrap(
-      compliance.POST(`/api/v1/assignments/{id}/${transition}`, { params: asSeen(assignment) }),
+      compliance.POST(`/api/v1/assignments/{id}/${transition}`, {
+        params: { path: { id: assignment.id }, header },
+      }),
     );
     onWarnings(saved.warnings);
-  });
+    return saved;
+  };
   return (
     <TransitionButton
       verb={transition}
       subject="this assignment"
-      write={write}
+      kind={ASSIGNMENT}
+      shown={assignment}
+      send={send}
       primary={['activate', 'resume'].includes(transition)}
       final={transition === 'archive'}
     >

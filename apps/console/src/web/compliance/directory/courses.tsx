@@ -1,9 +1,11 @@
 import { type ComplianceSchemas, unwrap } from '@assay/client';
 import { TagsInput, TextInput } from '@mantine/core';
 import { useForm } from '@mantine/form';
+import { useState } from 'react';
+import { changedFields } from '../../api/changed-fields';
 import { compliance } from '../../api/clients';
 import { usePages } from '../../api/use-pages';
-import { useWrite } from '../../api/use-write';
+import { type Editable, useEdit } from '../../api/versions';
 import { Name } from '../../ui/cells';
 import { FormDialog } from '../../ui/form-dialog';
 import { UserLink } from '../../ui/user-text';
@@ -12,25 +14,45 @@ import { type EntryDialogProps, EntryList, IdInput } from './entry-list';
 
 type Course = ComplianceSchemas['CourseView'];
 
+const ROUTE = '/api/v1/courses/{id}';
+
+const COURSE: Editable<Course> = {
+  service: 'compliance',
+  noun: 'course',
+  read: ({ id }) => unwrap(compliance.GET(ROUTE, { params: { path: { id } } })),
+  facts: ({ title, url, versions }) => ({
+    Title: Object.values(title ?? {}).join('\n'),
+    Link: url,
+    Versions: versions.join(', '),
+  }),
+};
+
+const valuesOf = (course: Course | undefined, language: string) => ({
+  id: course?.id ?? '',
+  title: course?.title?.[language] ?? '',
+  url: course?.url ?? '',
+  versions: course?.versions ?? [],
+});
+
 export function CourseDialog({
   entry,
   onClose,
   onDone,
 }: EntryDialogProps<Course> & { onDone?: (course: Course) => void }) {
-  const [language = 'en'] = entry?.title?.en ? [] : Object.keys(entry?.title ?? {});
-  const form = useForm({
-    initialValues: {
-      id: entry?.id ?? '',
-      title: entry?.title?.[language] ?? '',
-      url: entry?.url ?? '',
-      versions: entry?.versions ?? [],
+  const [language] = useState(() =>
+    entry?.title?.en ? 'en' : (Object.keys(entry?.title ?? {})[0] ?? 'en'),
+  );
+  const [initialValues] = useState(() => valuesOf(entry, language));
+  const form = useForm({ initialValues });
+  const write = useEdit(
+    COURSE,
+    entry,
+    (header, base) => {
+      const edits = changedFields(initialValues, form.values);
+      const { id, title, url, versions } = { ...valuesOf(base, language), ...edits };
+      const body = { title: { ...base?.title, [language]: title }, url: url || null, versions };
+      return unwrap(compliance.PUT(ROUTE, { params: { path: { id }, header }, body }));
     },
-  });
-  const { id, title, url, versions } = form.values;
-  const body = { title: { ...entry?.title, [language]: title }, url: url || null, versions };
-  const write = useWrite(
-    'compliance',
-    () => unwrap(compliance.PUT('/api/v1/courses/{id}', { params: { path: { id } }, body })),
     'Course saved',
   );
   return (
@@ -42,7 +64,7 @@ export function CourseDialog({
       onDone={onDone}
     >
       <IdInput
-        catalog="courses"
+        refusal={write.error}
         isNew={!entry}
         description="As your learning platform reports it."
         {...form.getInputProps('id')}

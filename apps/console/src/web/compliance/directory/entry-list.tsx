@@ -1,12 +1,12 @@
 import { Group, TextInput, type TextInputProps } from '@mantine/core';
 import type { ReactNode } from 'react';
 import type { Pages } from '../../api/use-pages';
+import { takenMessage } from '../../api/versions';
 import { session } from '../../session/session';
 import { type Column, PagedTable } from '../../ui/data-table';
 import { Empty } from '../../ui/empty';
 import { DialogButton } from '../../ui/form-dialog';
 import { inWords } from '../../ui/format';
-import { type CatalogName, useCatalog } from '../catalogs';
 
 export interface EntryDialogProps<Entry> {
   /** None, to add one. */
@@ -58,22 +58,19 @@ export function EntryList<Entry extends { id: string }>({
   );
 }
 
-/** The API creates and replaces by one call, so a new entry under a used id would replace the old. */
 export function IdInput({
-  catalog,
   isNew,
+  refusal,
   ...input
-}: TextInputProps & { catalog: CatalogName; isNew: boolean }) {
-  const { entries } = useCatalog(catalog);
-  const isTaken = isNew && entries.some(({ id }) => id === input.value);
+}: TextInputProps & { isNew: boolean; refusal: Error | null }) {
   return (
     <TextInput
       label="Id"
       required
       disabled={!isNew}
       data-autofocus={isNew || undefined}
-      ref={(element) => element?.setCustomValidity(isTaken ? 'This id is in use.' : '')}
       {...input}
+      error={takenMessage(refusal)}
     />
   );
 }

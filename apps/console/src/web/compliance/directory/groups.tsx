@@ -2,9 +2,11 @@ import { type ComplianceSchemas, unwrap } from '@assay/client';
 import { Code, Modal, NativeSelect, Textarea, TextInput } from '@mantine/core';
 import { useForm } from '@mantine/form';
 import { useQuery } from '@tanstack/react-query';
+import { useState } from 'react';
+import { changedFields } from '../../api/changed-fields';
 import { compliance } from '../../api/clients';
 import { usePages } from '../../api/use-pages';
-import { useWrite } from '../../api/use-write';
+import { type Editable, useEdit } from '../../api/versions';
 import { Name } from '../../ui/cells';
 import { ErrorNotice } from '../../ui/error-notice';
 import { FormDialog } from '../../ui/form-dialog';
@@ -17,29 +19,51 @@ const KINDS = [
   { value: 'rule', label: 'A rule over their attributes' },
 ];
 
-function GroupForm({ entry, onClose }: EntryDialogProps<ComplianceSchemas['GroupView']>) {
-  const form = useForm({
-    initialValues: {
-      id: entry?.id ?? '',
-      name: entry?.name ?? '',
-      kind: entry?.rule ? 'rule' : 'members',
-      members: entry?.members?.join('\n') ?? '',
-      rule: toJson(entry?.rule),
-    },
-  });
-  const { id, name, kind, members, rule } = form.values;
-  const write = useWrite(
-    'compliance',
-    async () => {
-      const ids = members
+type Group = ComplianceSchemas['GroupView'];
+
+const readGroup = (id: string) =>
+  unwrap(compliance.GET(`${ROUTE}/{id}`, { params: { path: { id } } }));
+
+const GROUP: Editable<Group> = {
+  service: 'compliance',
+  noun: 'group',
+  read: ({ id }) => readGroup(id),
+  facts: ({ name, rule, members }) => ({
+    Name: name,
+    Rule: rule && JSON.stringify(rule),
+    Members: rule ? null : members?.toSorted().join(', '),
+  }),
+};
+
+const valuesOf = (group?: Group) => ({
+  id: group?.id ?? '',
+  name: group?.name ?? '',
+  // One value, so that an edit to the members is not lost to someone else's switch to a rule.
+  definition: {
+    kind: group?.rule ? 'rule' : 'members',
+    members: group?.members?.join('\n') ?? '',
+    rule: toJson(group?.rule),
+  },
+});
+
+function GroupForm({ entry, onClose }: EntryDialogProps<Group>) {
+  const [initialValues] = useState(() => valuesOf(entry));
+  const form = useForm({ initialValues });
+  const write = useEdit(
+    GROUP,
+    entry,
+    async (header, base) => {
+      const edits = changedFields(initialValues, form.values);
+      const { id, name, definition } = { ...valuesOf(base), ...edits };
+      const ids = definition.members
         .split('\n')
         .map((line) => line.trim())
         .filter(Boolean);
       const body =
-        kind === 'rule'
-          ? { name, rule: parseObject(rule, 'Rule', 'rule') }
+        definition.kind === 'rule'
+          ? { name, rule: parseObject(definition.rule, 'Rule', 'rule') }
           : { name, members: ids };
-      return unwrap(compliance.PUT(`${ROUTE}/{id}`, { params: { path: { id } }, body }));
+      return unwrap(compliance.PUT(`${ROUTE}/{id}`, { params: { path: { id }, header }, body }));
     },
     'Group saved',
   );
@@ -50,34 +74,34 @@ function GroupForm({ entry, onClose }: EntryDialogProps<ComplianceSchemas['Group
       write={write}
       onClose={onClose}
     >
-      <IdInput catalog="groups" isNew={!entry} {...form.getInputProps('id')} />
+      <IdInput refusal={write.error} isNew={!entry} {...form.getInputProps('id')} />
       <TextInput label="Name" required {...form.getInputProps('name')} />
-      <NativeSelect label="Defined by" data={KINDS} {...form.getInputProps('kind')} />
-      {kind === 'rule' ? (
+      <NativeSelect label="Defined by" data={KINDS} {...form.getInputProps('definition.kind')} />
+      {form.values.definition.kind === 'rule' ? (
         <JsonField
           label="Rule"
           required
           placeholder='{ "job": "nurse" }'
-          {...form.getInputProps('rule')}
+          {...form.getInputProps('definition.rule')}
         />
       ) : (
         <Textarea
           label="Members"
           description="One person’s id on each line."
           maxRows={12}
-          {...form.getInputProps('members')}
+          {...form.getInputProps('definition.members')}
         />
       )}
     </FormDialog>
   );
 }
 
-/** The list does not hold a group's members, so they are read first. */
+/** The list does not hold a group's members or its version, so they are read first. */
 function GroupDialog({ entry, onClose }: EntryDialogProps<ComplianceSchemas['GroupSummary']>) {
   const id = entry?.id ?? '';
   const { data, error, refetch } = useQuery({
     queryKey: ['group to edit', id],
-    queryFn: () => unwrap(compliance.GET(`${ROUTE}/{id}`, { params: { path: { id } } })),
+    queryFn: () => readGroup(id),
     enabled: Boolean(entry),
     gcTime: 0,
   });

@@ -1,9 +1,11 @@
 import { type ComplianceSchemas, unwrap } from '@assay/client';
 import { TextInput } from '@mantine/core';
 import { useForm } from '@mantine/form';
+import { useState } from 'react';
+import { changedFields } from '../../api/changed-fields';
 import { compliance } from '../../api/clients';
 import { usePages } from '../../api/use-pages';
-import { useWrite } from '../../api/use-write';
+import { type Editable, useEdit } from '../../api/versions';
 import { Name } from '../../ui/cells';
 import { FormDialog } from '../../ui/form-dialog';
 import { useCatalog } from '../catalogs';
@@ -12,18 +14,31 @@ import { type EntryDialogProps, EntryList, IdInput } from './entry-list';
 
 const ROUTE = '/api/v1/directory/org-units';
 
-function OrgUnitDialog({ entry, onClose }: EntryDialogProps<ComplianceSchemas['OrgUnitView']>) {
-  const form = useForm({
-    initialValues: {
-      id: entry?.id ?? '',
-      name: entry?.name ?? '',
-      parentId: entry?.parentId ?? null,
+type OrgUnit = ComplianceSchemas['OrgUnitView'];
+
+const ORG_UNIT: Editable<OrgUnit> = {
+  service: 'compliance',
+  noun: 'org unit',
+  read: ({ id }) => unwrap(compliance.GET(`${ROUTE}/{id}`, { params: { path: { id } } })),
+  facts: ({ name, parentId }) => ({ Name: name, 'Part of': parentId }),
+};
+
+const valuesOf = (unit?: OrgUnit) => ({
+  id: unit?.id ?? '',
+  name: unit?.name ?? '',
+  parentId: unit?.parentId ?? null,
+});
+
+function OrgUnitDialog({ entry, onClose }: EntryDialogProps<OrgUnit>) {
+  const [initialValues] = useState(() => valuesOf(entry));
+  const form = useForm({ initialValues });
+  const write = useEdit(
+    ORG_UNIT,
+    entry,
+    (header, base) => {
+      const { id, ...body } = { ...valuesOf(base), ...changedFields(initialValues, form.values) };
+      return unwrap(compliance.PUT(`${ROUTE}/{id}`, { params: { path: { id }, header }, body }));
     },
-  });
-  const { id, ...body } = form.values;
-  const write = useWrite(
-    'compliance',
-    () => unwrap(compliance.PUT(`${ROUTE}/{id}`, { params: { path: { id } }, body })),
     'Org unit saved',
   );
   return (
@@ -34,7 +49,7 @@ function OrgUnitDialog({ entry, onClose }: EntryDialogProps<ComplianceSchemas['O
       onClose={onClose}
     >
       <IdInput
-        catalog="org units"
+        refusal={write.error}
         isNew={!entry}
         description="As the HR export has it."
         {...form.getInputProps('id')}

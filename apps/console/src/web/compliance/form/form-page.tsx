@@ -6,13 +6,15 @@ import { useState } from 'react';
 import { useLocation, useParams } from 'react-router';
 import { changedFields } from '../../api/changed-fields';
 import { compliance } from '../../api/clients';
-import { useWrite } from '../../api/use-write';
+import { useEdit } from '../../api/versions';
 import { FormFooter } from '../../ui/form-footer';
 import { Loaded } from '../../ui/loaded';
 import { Page } from '../../ui/page';
 import { Panel } from '../../ui/panel';
 import { useSave } from '../../ui/use-save';
 import {
+  ASSIGNMENT,
+  type Assignment,
   assignmentQuery,
   ASSIGNMENTS,
   type NewAssignment,
@@ -26,17 +28,22 @@ import { ScheduleFields } from './schedule-fields';
 import { TargetsInput } from './targets-input';
 import { assignmentOf, blankAssignment, scheduleOf, valuesOf } from './values';
 
-function Form({ source, id }: { source: NewAssignment; id?: string }) {
+function Form({ source, stored }: { source: NewAssignment; stored?: Assignment }) {
+  const id = stored?.id;
   const [initialValues] = useState(() => valuesOf(source));
   const form = useForm({ initialValues });
-  const write = useWrite(
-    'compliance',
-    async () => {
+  const write = useEdit(
+    ASSIGNMENT,
+    stored,
+    async (header) => {
       const body = assignmentOf(form.values);
       if (!id) return unwrap(compliance.POST('/api/v1/assignments', { body }));
       const change = changedFields(assignmentOf(initialValues), body);
       return unwrap(
-        compliance.PATCH('/api/v1/assignments/{id}', { params: { path: { id } }, body: change }),
+        compliance.PATCH('/api/v1/assignments/{id}', {
+          params: { path: { id }, header },
+          body: change,
+        }),
       );
     },
     'Draft saved',
@@ -89,7 +96,7 @@ function EditPage({ id }: { id: string }) {
       parent={{ label: localized(query.data?.title ?? null) ?? 'Assignment', to: pathOf({ id }) }}
     >
       <Loaded query={query} fresh>
-        {(assignment) => <Form source={assignment} id={id} />}
+        {(assignment) => <Form source={assignment} stored={assignment} />}
       </Loaded>
     </Page>
   );

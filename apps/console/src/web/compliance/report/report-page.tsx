@@ -43,9 +43,9 @@ export function ReportPage() {
   const units = useCatalog('org units');
   const report = useQuery({
     queryKey: ['compliance', 'report', query],
-    queryFn: async () =>
+    queryFn: async ({ signal }) =>
       (await unwrap(
-        compliance.GET(ROUTE, { params: { query } }),
+        compliance.GET(ROUTE, { params: { query }, signal }),
       )) as ComplianceSchemas['ComplianceReport'],
     // A tenant may ask for few reports a minute.
     refetchOnWindowFocus: false,

@@ -3,10 +3,11 @@ import { Group, Textarea, TextInput } from '@mantine/core';
 import { useInputState } from '@mantine/hooks';
 import { compliance } from '../../api/clients';
 import { useWrite } from '../../api/use-write';
+import { type Editable, useEdit } from '../../api/versions';
 import { DialogButton, FormDialog } from '../../ui/form-dialog';
 import { formatDay, fromLocalInput } from '../../ui/format';
 import { localized } from '../localized';
-import { type TrainingWindow, UNFINISHED } from './window';
+import { STATES, type TrainingWindow, UNFINISHED } from './window';
 
 interface DialogProps {
   of: TrainingWindow;
@@ -17,15 +18,23 @@ const describe = ({ userName, userId, assignmentTitle, lastDay }: TrainingWindow
   `${userName ?? userId} has until ${formatDay(lastDay)} for ${localized(assignmentTitle)}.`;
 const REASON = { label: 'Reason', description: 'Kept in the audit trail.', required: true };
 
+const WINDOW: Editable<TrainingWindow> = {
+  service: 'compliance',
+  noun: 'window',
+  read: ({ id }) => unwrap(compliance.GET('/api/v1/windows/{id}', { params: { path: { id } } })),
+  facts: ({ state, lastDay }) => ({ State: STATES[state], 'Last day': formatDay(lastDay) }),
+};
+
 function Extend({ of, onClose }: DialogProps) {
   const [lastDay, setLastDay] = useInputState('');
   const [reason, setReason] = useInputState('');
-  const write = useWrite(
-    'compliance',
-    () =>
+  const write = useEdit(
+    WINDOW,
+    of,
+    (header) =>
       unwrap(
         compliance.POST('/api/v1/windows/{id}/extend', {
-          params: { path: { id: of.id } },
+          params: { path: { id: of.id }, header },
           body: { lastDay, reason },
         }),
       ),
@@ -49,12 +58,13 @@ function Extend({ of, onClose }: DialogProps) {
 
 function Exempt({ of, onClose }: DialogProps) {
   const [reason, setReason] = useInputState('');
-  const write = useWrite(
-    'compliance',
-    () =>
+  const write = useEdit(
+    WINDOW,
+    of,
+    (header) =>
       unwrap(
         compliance.POST('/api/v1/windows/{id}/exempt', {
-          params: { path: { id: of.id } },
+          params: { path: { id: of.id }, header },
           body: { reason },
         }),
       ),

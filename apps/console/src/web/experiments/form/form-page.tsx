@@ -13,7 +13,7 @@ import { useQuery } from '@tanstack/react-query';
 import { useState } from 'react';
 import { useParams } from 'react-router';
 import { assignment } from '../../api/clients';
-import { useWrite } from '../../api/use-write';
+import { useEdit } from '../../api/versions';
 import { FormFooter } from '../../ui/form-footer';
 import { inWords } from '../../ui/format';
 import { JsonField } from '../../ui/json';
@@ -21,7 +21,7 @@ import { Loaded } from '../../ui/loaded';
 import { Page } from '../../ui/page';
 import { Panel } from '../../ui/panel';
 import { useSave } from '../../ui/use-save';
-import { type Experiment, experimentQuery, EXPERIMENTS, pathOf } from '../experiments';
+import { EXPERIMENT, type Experiment, experimentQuery, EXPERIMENTS, pathOf } from '../experiments';
 import { MetricFields } from './metric-fields';
 import { changeOf, newExperimentOf, valuesOf } from './values';
 import { VariantFields } from './variant-fields';
@@ -29,13 +29,14 @@ import { VariantFields } from './variant-fields';
 function Form({ experiment }: { experiment?: Experiment }) {
   const [initialValues] = useState(() => valuesOf(experiment));
   const form = useForm({ initialValues });
-  const write = useWrite(
-    'assignment',
-    async () =>
+  const write = useEdit(
+    EXPERIMENT,
+    experiment,
+    async (header) =>
       unwrap(
         experiment
           ? assignment.PATCH('/api/v1/experiments/{name}', {
-              params: { path: { name: experiment.name } },
+              params: { path: { name: experiment.name }, header },
               body: changeOf(initialValues, form.values),
             })
           : assignment.POST('/api/v1/experiments', { body: newExperimentOf(form.values) }),

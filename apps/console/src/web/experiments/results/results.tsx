@@ -25,8 +25,14 @@ export function Results({ experiment: { name, status } }: { experiment: Experime
   const [series, setSeries] = useState<Series>('mean');
   const query = useQuery({
     queryKey: ['assignment', 'results', name],
-    queryFn: () =>
-      unwrap(assignment.GET('/api/v1/experiments/{name}/results', { params: { path: { name } } })),
+    // With the signal, leaving the page ends the query in the database too.
+    queryFn: ({ signal }) =>
+      unwrap(
+        assignment.GET('/api/v1/experiments/{name}/results', {
+          params: { path: { name } },
+          signal,
+        }),
+      ),
     refetchInterval: status === 'active' && 30_000,
   });
 
