@@ -6,7 +6,15 @@ const { paths } = JSON.parse(
 ).compilerOptions;
 
 // Jest cannot require ES modules, so these packages are compiled along with our own code.
-const esmOnly = ['@nestjs', 'path-to-regexp', 'content-disposition', 'cookie', 'file-type', 'jose', 'sql-template-tag'];
+const esmOnly = [
+  '@nestjs',
+  'path-to-regexp',
+  'content-disposition',
+  'cookie',
+  'file-type',
+  'jose',
+  'sql-template-tag',
+];
 
 export default {
   roots: ['<rootDir>/apps', '<rootDir>/libs'],

@@ -167,6 +167,14 @@ describe('a margin', () => {
       reason: expect.stringContaining('at most 0.2 worse'),
     });
   });
+
+  it('is proved by two arms at 0% only once such an event has arrived from anyone', async () => {
+    const unsafe = metric('conversion', { event_type: 'custom.unsafe', goal: 'decrease' });
+    const recommendation = await run({ metrics: [{ ...unsafe, margin: 0.1 }] }, 400, {}, {});
+    expect(recommendation.action).toBe('keep_running');
+    await probe.publishEvents([{ event_type: 'custom.unsafe', unit_id: 'outsider' }]);
+    expect((await results()).recommendation.action).toBe('ship');
+  });
 });
 
 it('keeps the results as they were when the winner is rolled out', async () => {

@@ -75,7 +75,10 @@ interface Method {
 const sharedPeriods = (control: Arm, variant: Arm) =>
   [...control.byPeriod.keys()].filter((period) => variant.byPeriod.has(period));
 
-function byMeans({ kind }: Metric, measure: number, cuped: boolean): Method {
+function byMeans({ kind, event_type }: Metric, measure: number, reading: Reading): Method {
+  const { cuped } = reading.plan.population;
+  // Two arms at 0% prove a margin, unless the reason may be a mistyped event type.
+  const binary = kind === 'conversion' && reading.eventTypes.includes(event_type);
   const shape: Shape = kind === 'mean' || kind === 'ratio' ? 'ratio' : 'per_unit';
   const sampleOf = (figures = new Figures()) => ({
     units: figures.units,
@@ -107,7 +110,7 @@ function byMeans({ kind }: Metric, measure: number, cuped: boolean): Method {
           control: sampleOf(control.byPeriod.get(period)),
           variant: sampleOf(variant.byPeriod.get(period)),
         })),
-        { shape, cuped, alpha, binary: kind === 'conversion' },
+        { shape, cuped, alpha, binary },
       ),
   };
 }
@@ -175,7 +178,7 @@ export function analyseMetric(
     measure >= 0 &&
     (metric.quantile
       ? byQuantiles(metric, metric.quantile, reading, slice)
-      : byMeans(metric, measure, reading.plan.population.cuped));
+      : byMeans(metric, measure, reading));
   const [control] = arms as [Arm];
   const outcomes = arms.map((arm) => ({
     arm,

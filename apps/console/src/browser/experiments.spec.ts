@@ -238,6 +238,36 @@ describeInBrowser('the product pages', () => {
     await audit(page, 'experiment-alarm');
   });
 
+  it('show quantiles and ratios, and keep the options that the form has no field for', async () => {
+    await run('costs', [
+      [20, 10],
+      [20, 5],
+    ]);
+    const source = { event_type: 'plan_generated', field: 'cost', goal: 'decrease' };
+    const metrics = [
+      { ...source, name: 'p95', kind: 'quantile', quantile: 0.95, filter: { plan: 'pro' } },
+      {
+        ...source,
+        name: 'each',
+        kind: 'ratio',
+        denominator: { event_type: 'plan_accepted' },
+        cap: 9,
+      },
+    ];
+    await api('assignment').patch('/api/v1/experiments/costs', { metrics }).expect(200);
+    const page = await asExperimenter('/experiments/costs');
+    await see(page, 'cost of plan_generated per plan_accepted, capped at 9');
+    await audit(page, 'experiment-quantile');
+
+    await link(page, 'Edit').click();
+    await field(page, 'Quantile').fill('0.99');
+    await audit(page, 'experiment-form-quantile');
+    await button(page, 'Save changes').click();
+    await see(page, 'Experiment saved');
+    const { body } = await api('assignment').get('/api/v1/experiments/costs');
+    expect(body.metrics).toMatchObject([{ ...metrics[0], quantile: 0.99 }, metrics[1]]);
+  });
+
   it('follow events as they arrive, filter them, and show their numbers digit for digit', async () => {
     const page = await asExperimenter('/events');
     await see(page, 'No events yet');

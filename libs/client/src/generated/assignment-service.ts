@@ -310,6 +310,23 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/experiments/plan": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Say how many units the sequential test needs for an 80% chance of showing an effect */
+        post: operations["Results_plan"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/ofrep/v1/evaluate/flags/{key}": {
         parameters: {
             query?: never;
@@ -848,6 +865,8 @@ export interface components {
         TestResult: {
             /** @description The 95% interval of the difference. */
             ci: number[];
+            /** @description That of `relative_lift`. Null while the control's mean may be zero. */
+            relative_ci: number[] | null;
             p_value: number;
         };
         DailyResult: {
@@ -866,6 +885,9 @@ export interface components {
             variant_id: string;
             variant_name: string;
             units: number;
+            /** @description Those that the tests rest on: for a mean, a quantile or a ratio, the units with such events. */
+            contributing_units: number;
+            /** @description For a quantile, the quantile. */
             mean: number | null;
             /** @description From the control. */
             difference: number | null;
@@ -875,6 +897,10 @@ export interface components {
             fixed: components["schemas"]["TestResult"] | null;
             /** @description Valid however often one looks. */
             sequential: components["schemas"]["TestResult"] | null;
+            /** @description The smallest difference that the sequential test has an 80% chance of showing so far. */
+            detectable_effect: number | null;
+            /** @description The share of the variance that CUPED removed. */
+            variance_reduction: number | null;
             daily: components["schemas"]["DailyResult"][];
         };
         MetricResult: {
@@ -911,6 +937,13 @@ export interface components {
             role: "primary" | "secondary" | "guardrail";
             variants: components["schemas"]["VariantResult"][];
         };
+        SegmentResult: {
+            /** @description Null for the units that had no value when they entered. */
+            value: string | null;
+            units: number;
+            /** @description Their tests are corrected for the number of segments. */
+            metrics: components["schemas"]["MetricResult"][];
+        };
         Results: {
             recommendation: components["schemas"]["Recommendation"];
             /** @description In the analysis. */
@@ -921,6 +954,36 @@ export interface components {
             variants: components["schemas"]["VariantShare"][];
             warnings: string[];
             metrics: components["schemas"]["MetricResult"][];
+            /** @description With `?segment=`, the largest first. */
+            segments?: components["schemas"]["SegmentResult"][];
+            /**
+             * Format: date-time
+             * @description The moment that the oldest of the figures is from. Null while there are none.
+             */
+            computed_at: string | null;
+        };
+        PlanRequest: {
+            /**
+             * @description The control's mean. Without `std_dev`, a rate between 0 and 1.
+             * @example 0.1
+             */
+            baseline: number;
+            /** @description Of one unit's value. */
+            std_dev?: number;
+            /**
+             * @description The change to detect, as a share of the baseline.
+             * @example 0.05
+             */
+            relative_effect: number;
+            /** @description With the control. Defaults to 2. */
+            variants?: number;
+            /** @description New units, in all variants together. */
+            units_per_day?: number;
+        };
+        PlannedSize: {
+            units_per_variant: number;
+            /** @description Null without `units_per_day`. */
+            days: number | null;
         };
         EvaluationRequest: {
             /** @description `targetingKey` is the unit id, and `unit_type` may give its type. The rest is for targeting. */
@@ -931,11 +994,12 @@ export interface components {
         Evaluation: {
             key: string;
             /** @enum {string} */
-            reason: "SPLIT" | "TARGETING_MATCH" | "DISABLED" | "DEFAULT";
+            reason: "SPLIT" | "TARGETING_MATCH" | "DISABLED" | "DEFAULT" | "STATIC";
             /** @description The variant's config. Without it, the caller's own default applies. */
             value?: {
                 [key: string]: unknown;
             };
+            /** @description Empty or absent for a skipped experiment. */
             variant?: string;
             /** @description `experiment_id`, and `variant_id` or `skip_reason`. */
             metadata: {
@@ -1785,7 +1849,10 @@ export interface operations {
     };
     Results_get: {
         parameters: {
-            query?: never;
+            query?: {
+                /** @description One of the experiment's `segments`, to split the results by. */
+                segment?: string;
+            };
             header?: never;
             path: {
                 name: string;
@@ -1801,6 +1868,39 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["Results"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Results_plan: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["PlanRequest"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["PlannedSize"];
                 };
             };
             /** @description An error */

@@ -11,7 +11,7 @@ import type { Experiment } from './experiments';
 import { Overrides } from './overrides';
 
 export function Setup({ experiment }: { experiment: Experiment }) {
-  const { start_at, end_at, targeting, variants, metrics } = experiment;
+  const { start_at, end_at, analysis_start, targeting, variants, metrics } = experiment;
   return (
     <>
       <Panel title="Audience">
@@ -25,17 +25,24 @@ export function Setup({ experiment }: { experiment: Experiment }) {
             'When a guardrail is worse': experiment.auto_pause
               ? 'Pauses by itself'
               : 'Keeps running',
+            Winner: experiment.winner,
+            'Analysis starts': analysis_start && <Time value={analysis_start} />,
+            'Exposure event': experiment.exposure_event_type,
             Id: experiment.id,
           }}
         />
         {targeting && <CodeBlock>{toJson(targeting)}</CodeBlock>}
       </Panel>
       <SimpleGrid cols={{ base: 1, md: 2 }}>
-        {variants.map(({ id, name, allocation, config }, index) => (
+        {variants.map(({ id, name, allocation, config, disabled }, index) => (
           <Panel
             key={id}
             title={name}
-            description={`${formatShare(allocation)} of new units${index === 0 ? ', as the control' : ''}`}
+            description={
+              disabled
+                ? 'Disabled: its holders get the control'
+                : `${formatShare(allocation)} of new units${index === 0 ? ', as the control' : ''}`
+            }
           >
             <CodeBlock>{toJson(config)}</CodeBlock>
           </Panel>

@@ -1,4 +1,13 @@
-import { Fieldset, Group, Input, NativeSelect, SimpleGrid, Switch, TextInput } from '@mantine/core';
+import {
+  Fieldset,
+  Group,
+  Input,
+  NativeSelect,
+  NumberInput,
+  SimpleGrid,
+  Switch,
+  TextInput,
+} from '@mantine/core';
 import { choicesOf } from '../../ui/format';
 import { Panel } from '../../ui/panel';
 import { AddRow, RemoveRow } from '../../ui/rows';
@@ -9,6 +18,8 @@ const KINDS = [
   { value: 'count', label: 'Events per unit' },
   { value: 'sum', label: 'Total of a field per unit' },
   { value: 'mean', label: 'Mean of a field per event' },
+  { value: 'quantile', label: 'Quantile of a field over events' },
+  { value: 'ratio', label: 'Ratio of two totals' },
 ];
 
 export function MetricFields({ form }: { form: ExperimentForm }) {
@@ -54,7 +65,26 @@ export function MetricFields({ form }: { form: ExperimentForm }) {
                   {...input('role')}
                 />
                 {usesField(metric) && (
-                  <TextInput label="Field" required placeholder="latency_ms" {...input('field')} />
+                  <TextInput
+                    label="Field"
+                    required={metric.kind !== 'ratio'}
+                    placeholder="latency_ms"
+                    {...input('field')}
+                  />
+                )}
+                {metric.kind === 'quantile' && (
+                  <NumberInput label="Quantile" required step={0.05} {...input('quantile')} />
+                )}
+                {metric.kind === 'ratio' && (
+                  <>
+                    <TextInput
+                      label="Per event of the type"
+                      required
+                      placeholder="flow_completed"
+                      {...input('denominator.event_type')}
+                    />
+                    <TextInput label="Or per its field" {...input('denominator.field')} />
+                  </>
                 )}
               </SimpleGrid>
               <RemoveRow

@@ -20,10 +20,28 @@ export const metricRow = (metric: Metric) => ({
   ...metric,
   key: randomUuid(),
   field: metric.field ?? '',
+  quantile: metric.quantile ?? 0.95,
+  denominator: {
+    event_type: metric.denominator?.event_type ?? '',
+    field: metric.denominator?.field ?? '',
+  },
 });
 
 export const usesField = ({ kind }: Pick<Metric, 'kind'>): boolean =>
-  kind === 'sum' || kind === 'mean';
+  kind !== 'conversion' && kind !== 'count';
+
+/** Options that the form has no field for, such as a filter, stay as they are. */
+function metricOf(row: ReturnType<typeof metricRow>): Metric {
+  const { key, field, quantile, denominator, cap, ...metric } = row;
+  const { kind } = metric;
+  return {
+    ...metric,
+    ...(usesField(metric) && field && { field }),
+    ...(kind !== 'conversion' && cap != null && { cap }),
+    ...(kind === 'quantile' && { quantile }),
+    ...(kind === 'ratio' && { denominator: { ...denominator, field: denominator.field || null } }),
+  };
+}
 
 /** Named as the API names them, so that its messages find their fields. */
 export function valuesOf(experiment?: Experiment) {
@@ -57,9 +75,7 @@ export function newExperimentOf(values: Values): AssignmentSchemas['NewExperimen
     start_at: fromLocalInput(values.start_at) ?? null,
     end_at: fromLocalInput(values.end_at) ?? null,
     targeting: parseObject(values.targeting, 'Targeting', 'targeting'),
-    metrics: values.metrics.map(({ key, field, ...metric }) =>
-      usesField(metric) ? { ...metric, field } : metric,
-    ),
+    metrics: values.metrics.map(metricOf),
     variants: values.variants.map(({ name, allocation, config }, index) => ({
       name,
       allocation: fromPercent(allocation),

@@ -17,6 +17,7 @@ export function MetricPanel({
   method: Method;
   series: Series;
 }) {
+  const hasDays = metric.kind !== 'quantile';
   return (
     <Panel
       title={metric.name}
@@ -24,7 +25,7 @@ export function MetricPanel({
       aside={<Status value={metric.role} />}
     >
       <Grid align="center">
-        <Grid.Col span={{ base: 12, lg: 7 }}>
+        <Grid.Col span={{ base: 12, lg: hasDays ? 7 : 12 }}>
           <DataTable
             label={`${metric.name} by variant`}
             rows={metric.variants}
@@ -60,9 +61,11 @@ export function MetricPanel({
             ]}
           />
         </Grid.Col>
-        <Grid.Col span={{ base: 12, lg: 5 }}>
-          <DailyChart metric={metric} series={series} />
-        </Grid.Col>
+        {hasDays && (
+          <Grid.Col span={{ base: 12, lg: 5 }}>
+            <DailyChart metric={metric} series={series} />
+          </Grid.Col>
+        )}
       </Grid>
     </Panel>
   );

@@ -33,18 +33,24 @@ export function Results({ experiment: { name, status } }: { experiment: Experime
           signal,
         }),
       ),
-    refetchInterval: status === 'active' && 30_000,
+    refetchInterval: ({ state }) =>
+      state.data?.computed_at === null ? 3000 : status === 'active' && 30_000,
   });
 
   return (
     <Loaded query={query}>
       {(results) =>
-        results.units + results.multiple_exposures === 0 ? (
-          <Empty title="No units yet">
-            {status === 'draft'
-              ? 'Activate the experiment to begin.'
-              : 'Results appear once units are assigned.'}
-          </Empty>
+        results.computed_at === null ? (
+          <Empty title="Being counted">The figures appear here when that is done.</Empty>
+        ) : results.units + results.multiple_exposures === 0 ? (
+          <>
+            <Empty title="No units yet">
+              {status === 'draft'
+                ? 'Activate the experiment to begin.'
+                : 'Results appear once units are assigned.'}
+            </Empty>
+            <Warnings messages={results.warnings} />
+          </>
         ) : (
           <>
             <Recommendation {...results} />
