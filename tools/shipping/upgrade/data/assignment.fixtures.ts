@@ -119,11 +119,12 @@ async function fill(tenant) {
   await tenant.travel(1);
   await api.patch('/experiments/targeted', { variants: split({ control: 0.2, treatment: 0.8 }) });
   await logUsage(tenant, 1);
-  await logHarm(tenant);
   await tenant.settle();
   await api.post('/experiments/paused/pause');
   await api.post('/experiments/completed/complete');
   await api.post('/assignments', requestFor('tester'));
+  // After the last assignment, so that the moment of the automatic pause changes no count.
+  await logHarm(tenant);
 
   const { id, variants } = (await api.get('/experiments/ranker')).body;
   const named = (unit_id, variant) => ({

@@ -12,11 +12,30 @@ import { send, tenantOf } from './tenant.fixtures';
 
 /**
  * Answers that a release got wrong, and that today's code gives differently on purpose. Each is
- * also in the upgrade notes. `finding` matches the line that the comparison prints:
- *
- *   { version: '0.1.0', finding: /GET \S+\/results answer\.body\.srm\./, why: '…' }
+ * also in the upgrade notes. `finding` matches the line that the comparison prints.
  */
-const CORRECTED_RESULTS = [];
+const CORRECTED_RESULTS = [
+  {
+    version: '0.1.0',
+    finding: /\/results answer\.body\.metrics\S+\.sequential[.:]/,
+    why: 'The sequential test takes the pooled variance where it is larger.',
+  },
+  {
+    version: '0.1.0',
+    finding: /\/results answer\.body\.metrics\S+\.fixed: was null/,
+    why: 'An arm without variance is tested with the pooled variance.',
+  },
+  {
+    version: '0.1.0',
+    finding: /\/ranker\/results answer\.body\.metrics\[3\]\S+\.fixed\./,
+    why: 'A `mean` is tested on the units that contribute to it.',
+  },
+  {
+    version: '0.1.0',
+    finding: /\/results answer\.body\.warnings[[:]/,
+    why: 'The warnings follow the corrected tests, and name event types that never arrive.',
+  },
+];
 
 /** The tables that nothing can put a row in. */
 const ALWAYS_EMPTY = {
