@@ -1,5 +1,6 @@
-// kafkajs allocates a buffer for every header of every record, which took a third of ingestion's
-// time. This writes the same bytes into one buffer: https://kafka.apache.org/documentation/#recordbatch
+// kafkajs allocates a buffer for every header of every record. This writes the same bytes into one
+// buffer, which gains far more than 10% from end to end (docs/performance.md, "Shortcuts").
+// https://kafka.apache.org/documentation/#recordbatch
 import Encoder from 'kafkajs/src/protocol/encoder';
 import crc32C from 'kafkajs/src/protocol/recordBatch/crc32C';
 import type { Message } from './transport';

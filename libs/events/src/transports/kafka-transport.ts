@@ -1,10 +1,9 @@
 import { Jobs, MIB, SERVICE, type ServiceDefinition } from '@assay/platform';
 import { messageOf } from '@assay/problem-details';
 import { Inject, Injectable, type OnModuleDestroy } from '@nestjs/common';
-import { type Kafka, type Producer } from 'kafkajs';
+import { type Kafka, Partitioners, type Producer } from 'kafkajs';
 import { BusSettings } from '../bus-settings';
 import { createKafkaClient } from './kafka-client';
-import { partitionByKey } from './kafka-partitioner';
 import { KafkaReader } from './kafka-reader';
 import { ensureTopics, groupLag } from './kafka-topics';
 import { PostgresTransport } from './postgres-transport';
@@ -109,7 +108,7 @@ export class KafkaTransport extends Transport implements OnModuleDestroy {
 
   private async connectProducer(): Promise<Producer> {
     this.producer = this.kafka.producer({
-      createPartitioner: () => partitionByKey,
+      createPartitioner: Partitioners.DefaultPartitioner,
       allowAutoTopicCreation: false,
     });
     await this.producer.connect();

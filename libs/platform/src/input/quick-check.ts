@@ -24,6 +24,7 @@ function compile({ constraints, nullable, optional }: ShapeField): (value: unkno
 /**
  * For a hot route with a flat DTO: class-validator's own checks, looked up once instead of on every
  * request. `validateSync` is called only to word a refusal. Unknown fields are ignored.
+ * docs/performance.md, "Shortcuts", has what it gains.
  */
 export function quickCheck<T extends object>(type: Type<T>): (body: JsonObject) => T {
   const fields = [...shapeOf(type)].map(([name, field]) => ({ name, passes: compile(field) }));
