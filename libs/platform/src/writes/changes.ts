@@ -7,9 +7,10 @@ export function changesBetween(
   before: object | null | undefined,
   after: object,
 ): Changes | undefined {
-  const [old, now] = [new Map(Object.entries(before ?? {})), new Map(Object.entries(after))];
+  const old = new Map<string, unknown>(Object.entries(before ?? {}));
+  const now = new Map<string, unknown>(Object.entries(after));
   const changes = [...new Set([...old.keys(), ...now.keys()])].flatMap((field) => {
-    const [from = null, to = null]: unknown[] = [old.get(field), now.get(field)];
+    const [from = null, to = null] = [old.get(field), now.get(field)];
     return canonicalJson(from) === canonicalJson(to) ? [] : [[field, { from, to }] as const];
   });
   return changes.length > 0 ? Object.fromEntries(changes) : undefined;

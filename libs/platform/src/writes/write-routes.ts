@@ -37,10 +37,10 @@ export const Conditional = ({ required = false, creates = false } = {}): MethodD
   );
 
 /** Sends the answer's version as its `ETag` header. */
-export function Tagged<Answer = { etag: string }>(
-  etagIn = (answer: Answer) => (answer as { etag: string }).etag,
+export function Tagged(
+  etagIn: (answer: never) => string = ({ etag }: { etag: string }) => etag,
 ): MethodDecorator {
-  const interceptor: NestInterceptor<Answer> = {
+  const interceptor: NestInterceptor<never> = {
     intercept(context, next) {
       const reply = context.switchToHttp().getResponse<FastifyReply>();
       return next.handle().pipe(tap((answer) => void reply.header('etag', etagIn(answer))));
