@@ -37,13 +37,11 @@ export const Conditional = ({ required = false, creates = false } = {}): MethodD
   );
 
 /** Sends the answer's version as its `ETag` header. */
-export function Tagged(
-  etagIn: (answer: never) => string = ({ etag }: { etag: string }) => etag,
-): MethodDecorator {
-  const interceptor: NestInterceptor<never> = {
+export function Tagged(): MethodDecorator {
+  const interceptor: NestInterceptor<{ etag: string }> = {
     intercept(context, next) {
       const reply = context.switchToHttp().getResponse<FastifyReply>();
-      return next.handle().pipe(tap((answer) => void reply.header('etag', etagIn(answer))));
+      return next.handle().pipe(tap((answer) => void reply.header('etag', answer.etag)));
     },
   };
   return applyDecorators(UseInterceptors(interceptor), ApiExtension('x-etag', true));
