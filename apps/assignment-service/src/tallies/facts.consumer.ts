@@ -17,11 +17,11 @@ import { TallyUpdate } from './tally-update';
 /** Never the payload. Nor the name of an experiment that was halted, where the event cannot count. */
 function factOf(event: AcceptedEvent, experimentsById: Map<string, Experiment>): UnitFact {
   const time = Date.parse(event.timestamp);
-  const named: NonNullable<Fact['named']> = {};
+  const named = new Map<number, string[]>();
   for (const { experiment_id, variant_id } of event.experiments ?? []) {
     const experiment = experimentsById.get(experiment_id.toLowerCase());
     if (experiment && !wasHaltedAt(experiment, time))
-      (named[experiment.key] ??= []).push(variant_id.toLowerCase());
+      named.set(experiment.key, [...(named.get(experiment.key) ?? []), variant_id.toLowerCase()]);
   }
   return {
     unitId: event.unit_id,
@@ -29,7 +29,7 @@ function factOf(event: AcceptedEvent, experimentsById: Map<string, Experiment>):
     eventType: event.event_type,
     time,
     receivedAt: Date.parse(event.received_at),
-    named: Object.keys(named).length > 0 ? named : null,
+    named: named.size > 0 ? Object.fromEntries(named) : null,
     metrics: event.metrics ?? null,
     context: event.context ?? null,
   };
