@@ -36,10 +36,11 @@ it('agrees with SciPy on all four kinds of metric, added after the events', asyn
   });
 
   // Both means, then interval and p-value of ttest_ind(equal_var=False), then the sequential ones.
-  // The `mean` is tested on its contributing units, linearised by the delta method.
+  // The `mean` is tested on its contributing units, linearised by the delta method. The conversion's
+  // sequential interval is widened as Wilson's is, and its ends were found with brentq.
   const expected = {
     conversion: [
-      0.75, 0.8, -0.015529891829, 0.11552989183, 0.13453439157, -0.072007139811, 0.17200713981,
+      0.75, 0.8, -0.015529891829, 0.11552989183, 0.13453439157, -0.072388904925, 0.17441798474,
       0.80673311368,
     ],
     count: [
