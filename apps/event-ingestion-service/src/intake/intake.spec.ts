@@ -1,10 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { gzipSync } from 'node:zlib';
-import { TOPICS } from '@assay/events';
+import { STANDARD_EVENT_TYPES, TOPICS } from '@assay/events';
 import { MIB } from '@assay/platform';
 import { useProbe, useService } from '@assay/testing';
 import { ingestionService } from '../service';
-import { STANDARD_EVENT_TYPES } from './event-types';
 import { event, eventText, EXPERIMENT, logBatch, logEvent, stored } from './intake.fixtures';
 
 const service = useService(ingestionService);
