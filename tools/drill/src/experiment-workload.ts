@@ -8,11 +8,13 @@ interface Assigned {
 }
 
 const PATH = '/api/v1/experiments';
+/** Always the same, because a changed config restarts the analysis. */
+const config = { policy_version_id: randomUUID() };
 const split = (share: number) =>
   [share, 1 - share].map((allocation, index) => ({
     name: `v${index}`,
     allocation,
-    config: { policy_version_id: randomUUID() },
+    config,
   }));
 
 /** Assigns units while the split keeps changing, and logs events for them. */
