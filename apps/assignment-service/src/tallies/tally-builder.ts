@@ -1,7 +1,6 @@
 import {
   Clock,
   Database,
-  execute,
   isLockTimeout,
   Jobs,
   type Origin,
@@ -10,6 +9,7 @@ import {
   sql,
   type Sql,
   type TenantOrigin,
+  waitAtMost,
   Writes,
 } from '@assay/platform';
 import { Injectable } from '@nestjs/common';
@@ -28,6 +28,8 @@ import {
 import { TallyUpdate } from './tally-update';
 
 const UNITS_PER_STEP = 2000;
+/** How long a job waits for one tenant's lock, before it goes on with the others. */
+const PATIENCE_MS = 500;
 /** A request counts this many units itself, so that a small experiment's results are never partial. */
 const UNITS_FOR_A_REQUEST = 20_000;
 
@@ -151,7 +153,7 @@ export class TallyBuilder {
   private drainQueues({ name }: Origin): Promise<boolean> {
     return this.forEach(name, QUEUED, (waiting) =>
       this.database.transaction(name, async (db) => {
-        await waitBriefly(db);
+        await waitAtMost(db, PATIENCE_MS);
         const { experiment, tally, isCurrent } = await lock(db, waiting);
         if (tally && isCurrent) return drainQueue(db, experiment, tally);
         if (!this.outdated.has(waiting.key)) this.wakeBuild();
@@ -166,7 +168,7 @@ export class TallyBuilder {
       const { key, tenantId } = waiting;
       if (!this.database.hasHeavyRoomFor(tenantId)) return false;
       await this.database.heavy({ name, tenantId }, async (db) => {
-        await waitBriefly(db);
+        await waitAtMost(db, PATIENCE_MS);
         await this.build(db, waiting);
       });
       this.outdated.delete(key);
@@ -204,5 +206,3 @@ export class TallyBuilder {
     return isBusy;
   }
 }
-
-const waitBriefly = (db: EntityManager) => execute(db, sql`SET LOCAL lock_timeout = '500ms'`);

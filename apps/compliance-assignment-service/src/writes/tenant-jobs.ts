@@ -1,10 +1,9 @@
 import {
   Clock,
   Database,
-  execute,
   isLockTimeout,
   type Origin,
-  sql,
+  waitAtMost,
   type Write,
   Writes,
 } from '@assay/platform';
@@ -51,7 +50,7 @@ export class TenantJobs {
       try {
         // `Writes.run` would queue behind a busy tenant's requests. This gives up, and comes back.
         await this.database[heavy ? 'heavy' : 'transaction'](writer, async (db) => {
-          await execute(db, sql`SET LOCAL lock_timeout = '250ms'`);
+          await waitAtMost(db, 250);
           await work(await this.writes.join(db, writer), item);
         });
       } catch (error) {

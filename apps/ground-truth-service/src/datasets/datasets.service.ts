@@ -14,6 +14,7 @@ import {
   readCursor,
   type RequestContext,
   sql,
+  waitAtMost,
   TenantQueue,
   toPage,
   type Write,
@@ -84,7 +85,7 @@ export class DatasetsService {
 
     // A snapshot can hold the row for minutes, so a write that finds it locked waits on the heavy pool.
     const save = (write: Write) => this.save(write, name, change);
-    const beforeLock = (db: EntityManager) => execute(db, sql`SET LOCAL lock_timeout = '10ms'`);
+    const beforeLock = (db: EntityManager) => waitAtMost(db, 10);
     const dataset = await this.writes.run(ctx, save, { beforeLock }).catch((error: unknown) => {
       if (isLockTimeout(error)) return this.writes.run(ctx, save, { heavy: true });
       throw error;

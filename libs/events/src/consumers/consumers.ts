@@ -1,13 +1,12 @@
 import { isName } from '@assay/auth';
 import {
   Database,
-  execute,
   isLockTimeout,
   isStatementTimeout,
   Jobs,
   Logger,
   Metrics,
-  sql,
+  waitAtMost,
 } from '@assay/platform';
 import { messageOf } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
@@ -21,9 +20,9 @@ import { isOutage } from './outage';
 import type { Received, Subscription } from './subscription';
 
 /** How long all tenants wait for one tenant's lock, before its messages are deferred. */
-const PATIENCE = '500ms';
+const PATIENCE_MS = 500;
 /** How long each later try waits. Those hold up nothing but other deferred messages. */
-const LATER_PATIENCE = '20ms';
+const LATER_PATIENCE_MS = 20;
 const MAX_BATCH = 2000;
 
 function identify(
@@ -41,9 +40,6 @@ function identify(
     value,
   };
 }
-
-const waitAtMost = (db: EntityManager, time: string) =>
-  execute(db, sql`SELECT set_config('lock_timeout', ${time}, true)`);
 
 /** Runs the work so that its failure leaves the transaction usable. Says whether a lock stopped it. */
 function isLockedOut(db: EntityManager, work: () => Promise<void>): Promise<boolean> {
@@ -107,7 +103,7 @@ export class Consumers {
       const waiting = new Set(await deferredTenants(db, name));
       const behind = messages.filter(({ tenantId }) => waiting.has(tenantId));
       const free = messages.filter(({ tenantId }) => !waiting.has(tenantId));
-      await waitAtMost(db, PATIENCE);
+      await waitAtMost(db, PATIENCE_MS);
       if (await isLockedOut(db, () => this.handle(db, subscription, free))) {
         if (tenantIds.size > 1) return true;
         behind.push(...free);
@@ -130,7 +126,7 @@ export class Consumers {
     let handled = 0;
     for (const id of await this.database.run(`resume-${name}`, (db) => deferredTenants(db, name))) {
       await this.database.transaction(`resume-${name}`, async (db) => {
-        await waitAtMost(db, LATER_PATIENCE);
+        await waitAtMost(db, LATER_PATIENCE_MS);
         await isLockedOut(db, async () => {
           const messages = await takeDeferred(db, name, id);
           await this.handle(db, subscription, messages);

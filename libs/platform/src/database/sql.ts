@@ -26,3 +26,7 @@ export const queryRow = async <Row>(db: EntityManager, statement: Sql): Promise<
 /** Gives the number of rows that the statement changed or found. */
 export const execute = async (db: EntityManager, statement: Sql): Promise<number> =>
   (await run(db, statement)).affected ?? 0;
+
+/** For the rest of the transaction, a longer wait for a lock fails; see `isLockTimeout`. */
+export const waitAtMost = (db: EntityManager, ms: number): Promise<unknown> =>
+  execute(db, sql`SELECT set_config('lock_timeout', ${`${ms}ms`}, true)`);
