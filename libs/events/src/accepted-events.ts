@@ -17,6 +17,10 @@ export interface ExperimentReference {
   variant_id: string;
 }
 
+/** What is doubtful about an event that was accepted all the same. */
+export const EVENT_FLAGS = ['future_timestamp', 'unreadable_links'] as const;
+export type EventFlag = (typeof EVENT_FLAGS)[number];
+
 /** An event as ingestion stores and publishes it. Optional fields are as the producer sent them. */
 export interface AcceptedEvent extends UnitReference {
   event_id: string;
@@ -27,6 +31,9 @@ export interface AcceptedEvent extends UnitReference {
   context?: Record<string, unknown> | null;
   metrics?: Record<string, number> | null;
   payload?: Record<string, unknown> | null;
+  /** Other ids of the same person. */
+  links?: UnitReference[];
+  flags?: EventFlag[];
   /** Top-level fields that ingestion does not know. */
   extra?: Record<string, unknown>;
   received_at: string;
@@ -35,3 +42,15 @@ export interface AcceptedEvent extends UnitReference {
 
 /** The envelope key of a unit's events and of its erasure, which keeps them in order. */
 export const unitKey = ({ unit_type, unit_id }: UnitReference): string => `${unit_type}/${unit_id}`;
+
+/** More than a wrong time zone can explain. */
+export const MAX_LEAD_MS = 86_400_000;
+
+type Dated = Pick<AcceptedEvent, 'timestamp' | 'received_at'>;
+
+export const isFromTheFuture = ({ timestamp, received_at }: Dated): boolean =>
+  timestamp > received_at && Date.parse(timestamp) - Date.parse(received_at) > MAX_LEAD_MS;
+
+/** When the event counts as having happened: on arrival, if its own time cannot be true. */
+export const timeOf = (event: Dated): string =>
+  isFromTheFuture(event) ? event.received_at : event.timestamp;

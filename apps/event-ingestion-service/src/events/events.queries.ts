@@ -1,9 +1,9 @@
 import { andIfGiven, MIB, queryRow, queryRows, raw, sql } from '@assay/platform';
 import type { EntityManager } from 'typeorm';
-import type { CheckedEvent } from '../intake/check-event';
+import type { StoredEvent } from '../intake/event-store';
 import type { EventQuery } from './events.dto';
 
-export type EventRow = Omit<CheckedEvent, 'experiment_ids'> & { position: string };
+export type EventRow = StoredEvent & { position: string };
 
 const MAX_PAGE_BYTES = 8 * MIB;
 

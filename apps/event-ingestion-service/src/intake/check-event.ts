@@ -1,8 +1,22 @@
 import { type Caller, hasRole } from '@assay/auth';
-import { type AcceptedEvent, isReservedType, type UnitReference } from '@assay/events';
+import {
+  type AcceptedEvent,
+  type EventFlag,
+  isFromTheFuture,
+  isReservedType,
+  timeOf,
+  type UnitReference,
+} from '@assay/events';
 import { MIB, parseTimestamp } from '@assay/platform';
 import { v7 as timeOrderedUuid } from 'uuid';
-import { type Fault, fieldFaults, KNOWN_FIELDS, nestsTooDeep, TOO_DEEP } from './event-fields';
+import {
+  type Fault,
+  fieldFaults,
+  KNOWN_FIELDS,
+  nestsTooDeep,
+  readLinks,
+  TOO_DEEP,
+} from './event-fields';
 import { isObject, stringifyExactly } from './exact-json';
 
 export const MAX_EVENT_BYTES = MIB;
@@ -28,6 +42,8 @@ export interface CheckedEvent extends UnitReference {
   occurred_at: string;
   experiment_ids: string[] | undefined;
   document: string;
+  /** What the document says. A number that a double would round is an `ExactNumber` here. */
+  accepted: AcceptedEvent;
 }
 
 export type Verdict =
@@ -42,12 +58,23 @@ export const refusal = (code: string, field: string, message: string): Verdict =
 export const describeFaults = (faults: Fault[]): string =>
   faults.map(({ code, message }) => `${code}: ${message}`).join('; ');
 
-function unknownFields(given: Record<string, unknown>): Record<string, unknown> | undefined {
-  const names = Object.keys(given).filter((name) => !KNOWN_FIELDS.has(name));
+function unknownFields(
+  given: Record<string, unknown>,
+  hasUnreadableLinks: boolean,
+): Record<string, unknown> | undefined {
+  const names = Object.keys(given).filter((name) =>
+    name === 'links' ? hasUnreadableLinks : !KNOWN_FIELDS.has(name),
+  );
   return names.length > 0
     ? Object.fromEntries(names.map((name) => [name, given[name]]))
     : undefined;
 }
+
+/** A null is a measurement that was not taken. */
+const withoutNulls = (metrics: Record<string, number | null>) =>
+  (Object.values(metrics).includes(null)
+    ? Object.fromEntries(Object.entries(metrics).filter(([, value]) => value !== null))
+    : metrics) as Record<string, number>;
 
 /** The one check behind every way in. `fallbackId` is for an event that brings no id. */
 export function checkEvent(
@@ -59,8 +86,6 @@ export function checkEvent(
   if (!isObject(given)) return refusal('invalid_event', 'event', 'an event must be a JSON object');
   const [fault, ...more] = fieldFaults(given);
   if (fault) return { faults: [fault, ...more] };
-  const extra = unknownFields(given);
-  if (nestsTooDeep(extra)) return refusal('invalid_event', 'event', `an event ${TOO_DEEP}`);
 
   const {
     event_id,
@@ -73,6 +98,9 @@ export function checkEvent(
     metrics,
     payload,
   } = given as unknown as Omit<AcceptedEvent, 'event_id'> & { event_id?: string | null };
+  const links = given.links == null ? [] : readLinks(given.links, { unit_type, unit_id });
+  const extra = unknownFields(given, !links);
+  if (nestsTooDeep(extra)) return refusal('invalid_event', 'event', `an event ${TOO_DEEP}`);
   if (isReservedType(event_type) && !sender.maySendReserved) {
     return {
       faults: [
@@ -87,6 +115,9 @@ export function checkEvent(
   }
   const id = event_id?.toLowerCase() ?? fallbackId ?? timeOrderedUuid();
   const { utc } = parseTimestamp(timestamp) as { utc: string };
+  const flags: EventFlag[] = [];
+  if (isFromTheFuture({ timestamp: utc, received_at: receivedAt })) flags.push('future_timestamp');
+  if (!links) flags.push('unreadable_links');
   const accepted: AcceptedEvent = {
     event_id: id,
     event_type,
@@ -95,8 +126,10 @@ export function checkEvent(
     timestamp: utc,
     experiments,
     context,
-    metrics,
+    metrics: metrics && withoutNulls(metrics),
     payload,
+    links: links?.length ? links : undefined,
+    flags: flags.length > 0 ? flags : undefined,
     extra,
     received_at: receivedAt,
     sent_by: sender.name,
@@ -119,9 +152,10 @@ export function checkEvent(
       event_type,
       unit_type,
       unit_id,
-      occurred_at: utc,
+      occurred_at: timeOf(accepted),
       experiment_ids,
       document,
+      accepted,
     },
   };
 }

@@ -4,6 +4,8 @@ import {
   MAX_UNIT_ID_LENGTH,
   STANDARD_EVENT_TYPES,
   UNIT_TYPES,
+  unitKey,
+  type UnitReference,
   type UnitType,
 } from '@assay/events';
 import { MAX_DEPTH, parseTimestamp } from '@assay/platform';
@@ -19,6 +21,7 @@ export interface Fault {
 
 export const MAX_EXPERIMENTS = 100;
 export const MAX_METRICS = 200;
+export const MAX_EVENT_LINKS = 10;
 const MAX_METRIC_NAME_LENGTH = 200;
 
 type Rule = (value: unknown) => string | undefined;
@@ -43,11 +46,11 @@ const metrics: Rule = (value) => {
   if (names.length > MAX_METRICS) return `must have at most ${MAX_METRICS} entries`;
   if (names.some((name) => name.length > MAX_METRIC_NAME_LENGTH))
     return `must have names of at most ${MAX_METRIC_NAME_LENGTH} characters`;
-  const bad = names.find((name) => !Number.isFinite(numberOf(value[name])));
+  const bad = names.find((name) => value[name] !== null && !Number.isFinite(numberOf(value[name])));
   return bad === undefined ? undefined : `must be finite numbers, and "${bad}" is not`;
 };
 
-const REQUIRED: Record<string, Rule> = {
+const REQUIRED = {
   event_type: (value) =>
     typeof value === 'string' && isEventType(value)
       ? undefined
@@ -62,7 +65,7 @@ const REQUIRED: Record<string, Rule> = {
     const parsed = parseTimestamp(typeof value === 'string' ? value : '');
     return 'error' in parsed ? parsed.error : undefined;
   },
-};
+} satisfies Record<string, Rule>;
 
 const OPTIONAL: Record<string, Rule> = {
   event_id: uuid,
@@ -107,4 +110,24 @@ export function fieldFaults(event: Record<string, unknown>): Fault[] {
     });
   }
   return faults;
+}
+
+export const isUnit = (value: unknown): value is UnitReference =>
+  isObject(value) && !REQUIRED.unit_type(value.unit_type) && !REQUIRED.unit_id(value.unit_id);
+
+/**
+ * The other units that `links` names, or `undefined` if it is no short list of units. Version 1
+ * took a field of that name whatever it held, so it is no reason to refuse an event.
+ */
+export function readLinks(links: unknown, own: UnitReference): UnitReference[] | undefined {
+  if (!Array.isArray(links) || links.length > MAX_EVENT_LINKS || !links.every(isUnit))
+    return undefined;
+  const units = new Map(
+    links.map(({ unit_type, unit_id }) => [
+      unitKey({ unit_type, unit_id }),
+      { unit_type, unit_id },
+    ]),
+  );
+  units.delete(unitKey(own));
+  return [...units.values()];
 }

@@ -51,7 +51,9 @@ function rowOf(event: CheckedEvent): string {
   return `${columns.slice(0, -1)},"document":${event.document}}`;
 }
 
-export function envelopeOf(event: Omit<CheckedEvent, 'experiment_ids'>): Envelope {
+export type StoredEvent = Omit<CheckedEvent, 'experiment_ids' | 'accepted'>;
+
+export function envelopeOf(event: StoredEvent): Envelope {
   return {
     id: event.id,
     type: EVENT_ACCEPTED,
@@ -63,9 +65,13 @@ export function envelopeOf(event: Omit<CheckedEvent, 'experiment_ids'>): Envelop
   };
 }
 
+/** Runs in the transaction that stores the events, which many tenants' requests may share. */
+type Listener = (db: EntityManager, events: CheckedEvent[]) => Promise<void>;
+
 /** Stores events, each id once, and publishes the new ones in the same transaction. */
 @Injectable()
 export class EventStore {
+  private readonly listeners: Listener[] = [];
   private readonly batcher = new WriteBatcher({
     write: async (submissions: Submission[]) => {
       await this.database.transaction('store-events', (manager) =>
@@ -84,6 +90,11 @@ export class EventStore {
     private readonly outbox: Outbox,
   ) {}
 
+  /** Tells of the events that are new. Call from a provider's constructor. */
+  onStored(listener: Listener): void {
+    this.listeners.push(listener);
+  }
+
   /** Resolves once committed, in a transaction that concurrent requests share. */
   async commit(submission: Submission): Promise<void> {
     if (submission.events.length > 0) await this.batcher.add(submission);
@@ -95,15 +106,19 @@ export class EventStore {
     const inserted = new Set(
       (await queryRows<{ key: string }>(manager, insert(rows))).map(({ key }) => key),
     );
+    const fresh = submissions.map(({ events, trace }) => ({
+      trace,
+      events: events.filter(({ id, tenant_id }) => inserted.delete(id + tenant_id)),
+    }));
     await this.outbox.add(
       manager,
-      submissions.map(({ events, trace }) => ({
+      fresh.map(({ events, trace }) => ({
         topic: TOPICS.events,
         trace,
-        envelopes: events
-          .filter(({ id, tenant_id }) => inserted.delete(id + tenant_id))
-          .map(envelopeOf),
+        envelopes: events.map(envelopeOf),
       })),
     );
+    const stored = fresh.flatMap(({ events }) => events);
+    if (stored.length > 0) for (const listener of this.listeners) await listener(manager, stored);
   }
 }

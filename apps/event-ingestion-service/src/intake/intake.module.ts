@@ -1,11 +1,14 @@
+import { BusModule } from '@assay/events';
 import { Module } from '@nestjs/common';
 import { EventStore } from './event-store';
 import { IntakeController } from './intake.controller';
 import { IntakeService } from './intake.service';
+import { Rejects } from './rejects';
 
 @Module({
+  imports: [BusModule],
   controllers: [IntakeController],
-  providers: [EventStore, IntakeService],
-  exports: [EventStore, IntakeService],
+  providers: [EventStore, IntakeService, Rejects],
+  exports: [EventStore, IntakeService, Rejects],
 })
 export class IntakeModule {}

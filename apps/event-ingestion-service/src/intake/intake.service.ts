@@ -11,7 +11,8 @@ import {
 import { forbidden, invalid, type Problem, rateLimited, tooLarge } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
 import type { IngestionSettings } from '../settings';
-import { checkEvent, refusal, senderOf, TOO_LARGE, type Verdict } from './check-event';
+import { checkEvent, refusal, type Sender, senderOf, TOO_LARGE, type Verdict } from './check-event';
+import type { Fault } from './event-fields';
 import { EventStore } from './event-store';
 import { isObject, parseExactly } from './exact-json';
 import { type BatchReceipt, type EventReceipt, MAX_BATCH_EVENTS } from './intake.dto';
@@ -59,13 +60,22 @@ function problemOf(
   );
 }
 
+type RefusalListener = (sender: Sender, given: unknown, fault: Fault) => void;
+
 @Injectable()
 export class IntakeService {
+  private readonly listeners: RefusalListener[] = [];
+
   constructor(
     private readonly store: EventStore,
     private readonly limiter: RateLimiter,
     private readonly clock: Clock,
   ) {}
+
+  /** Tells of each event that is refused over HTTP. Call from a provider's constructor. */
+  onRefused(listener: RefusalListener): void {
+    this.listeners.push(listener);
+  }
 
   async logOne(arrival: Arrival, text: string | undefined): Promise<EventReceipt> {
     let quota: Quota | undefined;
@@ -109,6 +119,9 @@ export class IntakeService {
       return quota.allowed ? verdict : refusal('rate_limited', 'unit_id', TOO_MANY);
     });
     if (tightest) arrival.onQuota(tightest);
+    verdicts.forEach(({ faults }, index) => {
+      if (faults) for (const listener of this.listeners) listener(sender, events[index], faults[0]);
+    });
     await this.store.commit({
       events: verdicts.flatMap(({ event }) => event ?? []),
       trace: arrival.trace,

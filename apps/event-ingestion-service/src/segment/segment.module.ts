@@ -1,11 +1,10 @@
-import { BusModule } from '@assay/events';
 import { Module } from '@nestjs/common';
 import { IntakeModule } from '../intake/intake.module';
 import { SegmentController } from './segment.controller';
 import { SegmentService } from './segment.service';
 
 @Module({
-  imports: [BusModule, IntakeModule],
+  imports: [IntakeModule],
   controllers: [SegmentController],
   providers: [SegmentService],
 })

@@ -1,21 +1,12 @@
-import { randomUUID } from 'node:crypto';
-import {
-  DeadLetters,
-  derivedUuid,
-  type Received,
-  type Rejection,
-  type Subscription,
-} from '@assay/events';
-import { Clock, Database, traceFrom, traceHeaders } from '@assay/platform';
+import { derivedUuid } from '@assay/events';
+import { Clock } from '@assay/platform';
 import { tooLarge } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
-import type { EntityManager } from 'typeorm';
-import { checkEvent, describeFaults, senderOf } from '../intake/check-event';
+import { describeFaults } from '../intake/check-event';
 import { nestsTooDeep } from '../intake/event-fields';
-import { EventStore } from '../intake/event-store';
-import { isObject, parseExactly, stringifyExactly } from '../intake/exact-json';
+import { isObject, stringifyExactly } from '../intake/exact-json';
 import { type Arrival, IntakeService, readBatch } from '../intake/intake.service';
-import { unitNamedIn } from '../intake/unit-named-in';
+import { type KeepRejects, Rejects } from '../intake/rejects';
 import { fromSegment } from './from-segment';
 
 /** Segment's own limit for a batch. */
@@ -40,21 +31,14 @@ function storable(message: unknown): Buffer {
 /** Segment's SDKs ignore errors for single events, so those that are refused become dead letters. */
 @Injectable()
 export class SegmentService {
-  private readonly rejects: Subscription = {
-    name: 'segment',
-    topics: [],
-    unitOf: ({ value }) => unitNamedIn(value, (message) => fromSegment(message, '')),
-    handle: (manager, messages) => this.replay(manager, messages),
-  };
+  private readonly keep: KeepRejects;
 
   constructor(
-    private readonly database: Database,
     private readonly intake: IntakeService,
-    private readonly store: EventStore,
-    private readonly deadLetters: DeadLetters,
     private readonly clock: Clock,
+    rejects: Rejects,
   ) {
-    deadLetters.replayWith(this.rejects);
+    this.keep = rejects.keeperFor({ name: 'segment', toEvent: fromSegment });
   }
 
   async logBatch(arrival: Arrival, text: string | undefined): Promise<{ success: boolean }> {
@@ -66,52 +50,16 @@ export class SegmentService {
       messages.map((message) => fromSegment(message, receivedAt)),
     );
 
-    const { tenantId, name, maySendReserved } = senderOf(arrival.caller);
-    const headers = {
-      ...traceHeaders(arrival.trace),
-      sent_by: name,
-      role: maySendReserved ? 'service' : 'producer',
-    };
-    const rejections = verdicts.flatMap(({ faults }, index) => {
+    const rejects = verdicts.flatMap(({ faults }, index) => {
       if (!faults) return [];
       const message = messages[index];
-      const value = storable(message);
-      // The SDK's retry of a batch must not add its rejects again.
       const id =
         isObject(message) && typeof message.messageId === 'string'
-          ? derivedUuid('segment', tenantId, message.messageId)
-          : randomUUID();
-      return {
-        message: { id, tenantId, topic: 'segment', headers, value },
-        reason: describeFaults(faults),
-      };
+          ? derivedUuid('segment', arrival.caller.tenantId, message.messageId)
+          : undefined;
+      return { id, value: storable(message), reason: describeFaults(faults) };
     });
-    if (rejections.length > 0)
-      await this.database.run('segment-rejects', (db) =>
-        this.deadLetters.add(db, this.rejects, rejections),
-      );
+    await this.keep(arrival, rejects);
     return { success: true };
-  }
-
-  /** With the rights of whoever first sent them. */
-  private async replay(manager: EntityManager, messages: Received[]): Promise<Rejection[]> {
-    const receivedAt = this.clock.now().toISOString();
-    const rejections: Rejection[] = [];
-    for (const message of messages) {
-      const { tenantId, headers, value } = message;
-      const sender = {
-        tenantId,
-        name: headers.sent_by ?? 'segment',
-        maySendReserved: headers.role === 'service',
-      };
-      const { event, faults } = checkEvent(
-        fromSegment(parseExactly(value.toString()), receivedAt),
-        sender,
-        receivedAt,
-      );
-      if (faults) rejections.push({ message, reason: describeFaults(faults) });
-      else await this.store.store(manager, [{ events: [event], trace: traceFrom(headers) }]);
-    }
-    return rejections;
   }
 }

@@ -51,6 +51,7 @@ async function* limited(body: Readable, policy: BodyPolicy): AsyncGenerator<Buff
 
 function interpret(request: FastifyRequest, bytes: Buffer, policy: BodyPolicy): unknown {
   if (bytes.length === 0) return undefined;
+  if (policy.as === 'bytes') return bytes;
   if (!JSON_TYPE.test(request.headers['content-type'] ?? ''))
     throw unsupportedMediaType('Content-Type must be application/json');
   const text = decodeUtf8(bytes);

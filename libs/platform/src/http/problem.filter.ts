@@ -36,7 +36,7 @@ function toProblem(error: unknown): Problem {
   return new Problem(500, 'internal_error', 'Something went wrong on our side', { cause: error });
 }
 
-/** Answers every error, whoever threw it, as `application/problem+json`. */
+/** Answers every error, whoever threw it, as `application/problem+json` or as its route's policy says. */
 @Catch()
 export class ProblemFilter implements ExceptionFilter {
   constructor(
@@ -66,18 +66,19 @@ export class ProblemFilter implements ExceptionFilter {
     closeInStages(request);
     if (retryAfterSeconds !== undefined) reply.header('retry-after', retryAfterSeconds);
     const instance = request.url.replace(/\?.*/s, '');
+    // A request that the router has refused has no route.
+    const { type, body } = (
+      request.route as FastifyRequest['route'] | undefined
+    )?.policy?.errorBody?.(problem, request) ?? {
+      type: 'application/problem+json; charset=utf-8',
+      body: JSON.stringify(
+        problemBody(problem, this.format, { instance, traceId: traceIdOf(request.trace) }),
+      ),
+    };
     void reply
       .status(problem.status)
       .removeHeader('content-disposition')
-      .headers({
-        ...headers,
-        'content-type': 'application/problem+json; charset=utf-8',
-        'cache-control': 'no-store',
-      })
-      .send(
-        JSON.stringify(
-          problemBody(problem, this.format, { instance, traceId: traceIdOf(request.trace) }),
-        ),
-      );
+      .headers({ ...headers, 'content-type': type, 'cache-control': 'no-store' })
+      .send(body);
   }
 }

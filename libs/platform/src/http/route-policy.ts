@@ -1,7 +1,9 @@
 import type { Access, Caller, Role } from '@assay/auth';
+import type { Problem } from '@assay/problem-details';
 import { applyDecorators } from '@nestjs/common';
 import { RouteConfig } from '@nestjs/platform-fastify';
 import { ApiBearerAuth, ApiExtension } from '@nestjs/swagger';
+import type { FastifyRequest } from 'fastify';
 import type { RateRule } from '../rate-limits/quota';
 import type { Trace } from './trace';
 
@@ -12,8 +14,11 @@ export interface RouteRateRule extends RateRule {
 }
 
 export interface BodyPolicy {
-  /** `json` is parsed; `text` is JSON that the handler parses; `stream` is a `Readable` of any type. */
-  as: 'json' | 'text' | 'stream';
+  /**
+   * `json` is parsed, and `text` is JSON that the handler parses. `bytes` is a `Buffer` and `stream`
+   * a `Readable`, of any content type.
+   */
+  as: 'json' | 'text' | 'bytes' | 'stream';
   /** Counted after decompression. */
   maxBytes: number;
   /** What a 413 says, if the contract has words for it. */
@@ -31,6 +36,11 @@ export interface RoutePolicy {
   cors?: boolean;
   /** Lets `TRUSTED_SERVICES` name the tenant in `X-Tenant-Id`. */
   trustedServices?: boolean;
+  /** For a route whose protocol has an error body of its own, which replaces problem+json. */
+  errorBody?: (
+    problem: Problem,
+    request: FastifyRequest,
+  ) => { type: string; body: string | Buffer };
   /** Changes nothing in a dry run. Any other route refuses to be asked for one. */
   dryRun?: boolean;
 }
