@@ -8,13 +8,18 @@ import { deadLettersController } from './dead-letters/dead-letters.controller';
 import { DeadLetters } from './dead-letters/dead-letters.service';
 import { Bus1766000000002 } from './migrations/1766000000002-bus';
 import { DeferredMessages1797800000002 } from './migrations/1797800000002-deferred-messages';
+import { DeferredWrittenAt1797900000002 } from './migrations/1797900000002-deferred-written-at';
 import { Relay } from './outbox/relay';
 import { KafkaTransport } from './transports/kafka-transport';
 import { PostgresTransport } from './transports/postgres-transport';
 import { Transport } from './transports/transport';
 
 /** For the `database` of each service that imports `BusModule`. */
-export const busMigrations = [Bus1766000000002, DeferredMessages1797800000002];
+export const busMigrations = [
+  Bus1766000000002,
+  DeferredMessages1797800000002,
+  DeferredWrittenAt1797900000002,
+];
 export const busEntities = [DeadLetterEntity, DeferredMessage];
 
 const chosenTransport: Provider = {

@@ -52,7 +52,14 @@ export class Rejects {
       const role = maySendReserved ? 'service' : 'producer';
       const headers = { ...traceHeaders(trace), sent_by: name, role };
       const rejections = rejects.map(({ id = randomUUID(), value, reason }) => ({
-        message: { id, tenantId, topic: protocol.name, headers, value },
+        message: {
+          id,
+          tenantId,
+          topic: protocol.name,
+          writtenAt: this.clock.nowMs(),
+          headers,
+          value,
+        },
         reason,
       }));
       await this.database.run(`${protocol.name}-rejects`, (db) =>

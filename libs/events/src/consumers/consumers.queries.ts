@@ -41,9 +41,9 @@ export async function defer(
   }));
   await execute(
     db,
-    sql`INSERT INTO deferred_messages (consumer, tenant_id, id, topic, headers, value)
-        SELECT ${consumer}, "tenantId", id, topic, headers::json, decode(value, 'base64')
-        FROM json_to_recordset(${JSON.stringify(rows)}) AS given ("tenantId" text, id uuid, topic text, headers text, value text)`,
+    sql`INSERT INTO deferred_messages (consumer, tenant_id, id, topic, written_at, headers, value)
+        SELECT ${consumer}, "tenantId", id, topic, "writtenAt", headers::json, decode(value, 'base64')
+        FROM json_to_recordset(${JSON.stringify(rows)}) AS given ("tenantId" text, id uuid, topic text, "writtenAt" float8, headers text, value text)`,
   );
 }
 
@@ -69,7 +69,7 @@ export async function takeDeferred(
           WHERE ${own} AND position = ANY (ARRAY(SELECT position FROM oldest WHERE bytes_before < ${4 * MIB}))
           RETURNING *
         )
-        SELECT id, topic, headers, value FROM taken ORDER BY position`,
+        SELECT id, topic, written_at AS "writtenAt", headers, value FROM taken ORDER BY position`,
   );
   return rows.map((row) => ({ ...row, tenantId }));
 }

@@ -27,7 +27,7 @@ const MAX_BATCH = 2000;
 
 function identify(
   subscription: Subscription,
-  { topic, position, headers, value }: Delivery,
+  { topic, position, writtenAt, headers, value }: Delivery,
 ): Received {
   const named = subscription.tenantOf?.(topic) ?? headers.tenant_id;
   const tenantId = isName(named) ? named : UNKNOWN_TENANT;
@@ -36,6 +36,7 @@ function identify(
     id: derivedUuid(subscription.name, tenantId, ...origin),
     tenantId,
     topic,
+    writtenAt,
     headers,
     value,
   };

@@ -7,6 +7,7 @@ export class DeferredMessage {
   @PrimaryColumn('bigint') position!: string;
   @Column('uuid') id!: string;
   @Column('text') topic!: string;
+  @Column('double precision') writtenAt!: number;
   @Column('json') headers!: Record<string, string>;
   @Column('bytea') value!: Buffer;
 }

@@ -5,6 +5,8 @@ export interface Received {
   id: string;
   tenantId: string;
   topic: string;
+  /** See `Delivery.writtenAt`. For a replayed dead letter, when it was set aside. */
+  writtenAt: number;
   headers: Record<string, string>;
   value: Buffer;
 }

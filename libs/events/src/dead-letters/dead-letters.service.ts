@@ -113,7 +113,11 @@ export class DeadLetters {
   replay(ctx: RequestContext, id: string, { body }: Replay): Promise<Replayed> {
     return this.writes.run(ctx, async (write) => {
       const { db, tenantId } = write;
-      const { consumer, topic, headers, value } = await take(write, id, 'dead_letter.replayed');
+      const { consumer, topic, headers, value, createdAt } = await take(
+        write,
+        id,
+        'dead_letter.replayed',
+      );
       const subscription = this.subscriptions.get(consumer);
       if (!subscription) throw conflict(`The consumer ${consumer} no longer exists`);
       if (tenantId === UNKNOWN_TENANT)
@@ -123,6 +127,7 @@ export class DeadLetters {
         id: id.toLowerCase(),
         tenantId,
         topic,
+        writtenAt: createdAt.getTime(),
         headers,
         value: body === undefined ? value : Buffer.from(body),
       };

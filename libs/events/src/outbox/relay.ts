@@ -66,12 +66,13 @@ async function lockOldest(db: EntityManager, exceptTopics: string[]): Promise<Ro
   );
 }
 
-function asReceived(topic: string, { key, headers, value }: Message): Received {
+function asReceived(topic: string, { key, headers, value }: Message, writtenAt: number): Received {
   const { tenant_id: tenantId = '', ce_id: id = '' } = headers;
   return {
     id: derivedUuid('outbox', tenantId, topic, id),
     tenantId,
     topic,
+    writtenAt,
     headers: { ...headers, key },
     value: Buffer.from(value),
   };
@@ -115,7 +116,7 @@ export class Relay {
     private readonly logger: Logger,
     jobs: Jobs,
     metrics: Metrics,
-    clock: Clock,
+    private readonly clock: Clock,
   ) {
     outbox.onCommit(jobs.every('relay-outbox', 500, (job) => this.round(job)));
     deadLetters.replayWith(this.refused);
@@ -192,7 +193,10 @@ export class Relay {
       this.refused,
       refused
         .filter(({ message }) => !isErased(message))
-        .map(({ topic, message, reason }) => ({ message: asReceived(topic, message), reason })),
+        .map(({ topic, message, reason }) => ({
+          message: asReceived(topic, message, this.clock.nowMs()),
+          reason,
+        })),
     );
   }
 

@@ -12,7 +12,9 @@ function toDelivery(topic: string, partition: number, message: KafkaMessage): De
     if (value) headers[name] = value.toString();
   // With the timestamp, because offsets start again in a topic that is made anew.
   const position = `${topic}/${partition}/${message.offset}/${message.timestamp}`;
-  return { topic, position, headers, value: message.value ?? Buffer.alloc(0) };
+  // A record without a timestamp has -1.
+  const writtenAt = Number(message.timestamp) < 0 ? Date.now() : Number(message.timestamp);
+  return { topic, position, writtenAt, headers, value: message.value ?? Buffer.alloc(0) };
 }
 
 /** One membership of a consumer group. After a crash it is done, and a new one takes its place. */

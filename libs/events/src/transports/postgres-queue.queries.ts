@@ -70,6 +70,7 @@ export function lagOf(
 export interface Batch {
   id: string;
   position: string;
+  createdAt: Date;
   messages: string;
 }
 
@@ -87,7 +88,7 @@ export async function lockNextBatches(
   );
   return queryRows(
     db,
-    sql`SELECT id, position, messages FROM (
+    sql`SELECT id, position, created_at AS "createdAt", messages FROM (
           SELECT *, sum(size) OVER (ORDER BY position) - size AS bytes_before
           FROM (SELECT * FROM bus.batches WHERE topic = ${topic} AND position > ${cursor?.position} ORDER BY position LIMIT 500) oldest
         ) sized WHERE bytes_before < ${maxBytes} ORDER BY position`,

@@ -61,6 +61,7 @@ export class PostgresTransport extends Transport {
             (JSON.parse(batch.messages) as Message[]).map(({ headers, value }, index) => ({
               topic,
               position: `${batch.id}/${index}`,
+              writtenAt: batch.createdAt.getTime(),
               headers,
               value: Buffer.from(value),
             })),

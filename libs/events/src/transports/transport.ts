@@ -8,6 +8,8 @@ export interface Delivery {
   topic: string;
   /** The same when this record is delivered again, and different for every other. */
   position: string;
+  /** In milliseconds since the epoch. On Kafka, the record's timestamp, which its producer may set. */
+  writtenAt: number;
   headers: Record<string, string>;
   /** Bytes, since a foreign producer may send anything. */
   value: Buffer;
