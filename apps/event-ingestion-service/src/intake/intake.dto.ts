@@ -9,7 +9,7 @@ import {
   TimestampField,
   UuidField,
 } from '@assay/platform';
-import { MAX_EXPERIMENTS } from './event-fields';
+import { MAX_EVENT_LINKS, MAX_EXPERIMENTS } from './event-fields';
 
 export const MAX_BATCH_EVENTS = 1000;
 const maybe = { optional: true, nullable: true };
@@ -17,6 +17,11 @@ const maybe = { optional: true, nullable: true };
 class ExperimentReference {
   @UuidField() experiment_id!: string;
   @UuidField() variant_id!: string;
+}
+
+class LinkedUnit {
+  @EnumField(UNIT_TYPES) unit_type!: UnitType;
+  @TextField({ maxLength: MAX_UNIT_ID_LENGTH }) unit_id!: string;
 }
 
 export class EventFields {
@@ -33,6 +38,12 @@ export class EventFields {
   @ObjectField(maybe) context?: object | null;
   @ObjectField({ ...maybe, description: 'Finite numbers.' }) metrics?: object | null;
   @ObjectField(maybe) payload?: object | null;
+  @NestedField(() => LinkedUnit, {
+    ...maybe,
+    list: { max: MAX_EVENT_LINKS },
+    description: 'Other ids of the same person.',
+  })
+  links?: LinkedUnit[] | null;
 }
 
 export class NewEvent extends EventFields {
