@@ -17,6 +17,10 @@ describeConformance({
       path: '/api/v1/events/batch',
       body: { events: [event()] },
     }),
+    'POST /api/v1/events/import': () => ({
+      path: '/api/v1/events/import',
+      body: { events: [event()] },
+    }),
     'POST /v1/batch': () => ({
       path: '/v1/batch',
       body: { batch: [{ event: 'Seen', userId: 'u' }] },

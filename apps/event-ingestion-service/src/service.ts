@@ -2,9 +2,11 @@ import { busEntities, busMigrations } from '@assay/events';
 import type { ServiceDefinition } from '@assay/platform';
 import { flatErrors } from '@assay/problem-details';
 import { AppModule } from './app.module';
+import { EventTally, RejectionCount } from './arrivals/arrivals.entities';
 import { ErasureRecord } from './erasure/erasure.entity';
 import { EventEntity } from './intake/event.entity';
 import { Events1766000002000 } from './migrations/1766000002000-events';
+import { Arrivals1797800002001 } from './migrations/1797800002001-arrivals';
 import { IngestionSettings } from './settings';
 
 export const ingestionService: ServiceDefinition = {
@@ -17,7 +19,7 @@ export const ingestionService: ServiceDefinition = {
   errors: flatErrors,
   database: {
     schema: 'ingestion',
-    entities: [...busEntities, ErasureRecord, EventEntity],
-    migrations: [...busMigrations, Events1766000002000],
+    entities: [...busEntities, ErasureRecord, EventEntity, EventTally, RejectionCount],
+    migrations: [...busMigrations, Events1766000002000, Arrivals1797800002001],
   },
 };

@@ -1,4 +1,10 @@
-import { MAX_UNIT_ID_LENGTH, UNIT_TYPES, type UnitType } from '@assay/events';
+import {
+  EVENT_FLAGS,
+  type EventFlag,
+  MAX_UNIT_ID_LENGTH,
+  UNIT_TYPES,
+  type UnitType,
+} from '@assay/events';
 import {
   EnumField,
   NumberField,
@@ -9,7 +15,7 @@ import {
   TimestampField,
   UuidField,
 } from '@assay/platform';
-import { EventFields } from '../intake/intake.dto';
+import { BatchReceipt, EventFields } from '../intake/intake.dto';
 
 const optional = true;
 const from = { optional, description: 'Events whose `timestamp` is this or later.' };
@@ -17,6 +23,8 @@ const to = { optional, description: 'Events whose `timestamp` is before this.' }
 
 export class StoredEvent extends EventFields {
   @UuidField() event_id!: string;
+  @EnumField(EVENT_FLAGS, { optional, list: {}, description: 'What is doubtful about the event.' })
+  flags?: EventFlag[];
   @ObjectField({ optional, description: 'Top-level fields that are not part of the API.' })
   extra?: object;
   @TimestampField() received_at!: string;
@@ -35,9 +43,17 @@ export class EventQuery extends PageQuery {
   @TimestampField(to) to?: string;
 }
 
-export class RepublishRequest {
+export class TimeSpan {
   @TimestampField(from) from?: string;
   @TimestampField(to) to?: string;
+}
+
+export class ImportReceipt extends BatchReceipt {
+  @NumberField({ integer: true, description: 'How many of the accepted were stored already.' })
+  duplicates!: number;
+}
+
+export class RepublishRequest extends TimeSpan {
   @TextField({ optional, description: 'The `next_cursor` of the call before.' }) cursor?: string;
 }
 

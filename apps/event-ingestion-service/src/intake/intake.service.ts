@@ -11,7 +11,7 @@ import {
 import { forbidden, invalid, type Problem, rateLimited, tooLarge } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
 import type { IngestionSettings } from '../settings';
-import { checkEvent, refusal, type Sender, senderOf, TOO_LARGE, type Verdict } from './check-event';
+import { checkEvent, refusal, senderOf, TOO_LARGE, type Verdict } from './check-event';
 import type { Fault } from './event-fields';
 import { EventStore } from './event-store';
 import { isObject, parseExactly } from './exact-json';
@@ -29,6 +29,8 @@ const PER_UNIT: RateRule = {
 export interface Arrival {
   caller: Caller;
   trace: Trace;
+  /** Past events, which neither meet their units' rate limits nor spend them. */
+  isHistory?: boolean;
   /** Told where the most limited of the request's units stands. */
   onQuota(quota: Quota): void;
 }
@@ -60,7 +62,7 @@ function problemOf(
   );
 }
 
-type RefusalListener = (sender: Sender, given: unknown, fault: Fault) => void;
+type RefusalListener = (arrival: Arrival, given: unknown, fault: Fault) => void;
 
 @Injectable()
 export class IntakeService {
@@ -87,8 +89,11 @@ export class IntakeService {
     return { event_id: verdict.event.id, status: 'accepted' };
   }
 
-  async logBatch(arrival: Arrival, text: string | undefined): Promise<BatchReceipt> {
-    const events = readBatch(text, 'events');
+  logBatch(arrival: Arrival, text: string | undefined): Promise<BatchReceipt> {
+    return this.logEvents(arrival, readBatch(text, 'events'));
+  }
+
+  async logEvents(arrival: Arrival, events: unknown[]): Promise<BatchReceipt> {
     if (events.length > MAX_BATCH_EVENTS)
       throw tooLarge(
         `A batch may hold ${MAX_BATCH_EVENTS} events, and this one holds ${events.length}`,
@@ -113,14 +118,14 @@ export class IntakeService {
     let tightest: Quota | undefined;
     const verdicts = events.map((given) => {
       const verdict = checkEvent(given, sender, receivedAt);
-      if (verdict.faults) return verdict;
+      if (verdict.faults || arrival.isHistory) return verdict;
       const quota = this.limiter.take(PER_UNIT, `${sender.tenantId}\n${unitKey(verdict.event)}`);
       if (!tightest || quota.remaining < tightest.remaining) tightest = quota;
       return quota.allowed ? verdict : refusal('rate_limited', 'unit_id', TOO_MANY);
     });
     if (tightest) arrival.onQuota(tightest);
     verdicts.forEach(({ faults }, index) => {
-      if (faults) for (const listener of this.listeners) listener(sender, events[index], faults[0]);
+      if (faults) for (const listener of this.listeners) listener(arrival, events[index], faults[0]);
     });
     await this.store.commit({
       events: verdicts.flatMap(({ event }) => event ?? []),

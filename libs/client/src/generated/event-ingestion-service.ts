@@ -69,6 +69,40 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/api/v1/events/export": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Download events as JSON Lines, in their order of acceptance */
+        get: operations["Events_export"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/events/import": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Log past or exported events, outside their units' rate limits */
+        post: operations["Events_import"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/api/v1/events/{id}": {
         parameters: {
             query?: never;
@@ -131,6 +165,40 @@ export interface paths {
         put?: never;
         /** Take what Segment's SDKs send; the write key is a token */
         post: operations["Segment_logBatch"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/event-types": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the types of the stored events, the most frequent first */
+        get: operations["Arrivals_listEventTypes"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/api/v1/rejections": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Count what was refused over HTTP in the last day */
+        get: operations["Arrivals_listRejections"];
+        put?: never;
+        post?: never;
         delete?: never;
         options?: never;
         head?: never;
@@ -203,6 +271,11 @@ export interface components {
             /** Format: uuid */
             variant_id: string;
         };
+        LinkedUnit: {
+            /** @enum {string} */
+            unit_type: "user" | "household" | "session";
+            unit_id: string;
+        };
         NewEvent: {
             /**
              * @description `custom.` and a name, or one of: plan_generated, plan_accepted, plan_rejected, meal_swapped, edit_applied, validator_intervention, conversation_started, message_sent, flow_completed, user_dropped_off.
@@ -226,6 +299,8 @@ export interface components {
             payload?: {
                 [key: string]: unknown;
             } | null;
+            /** @description Other ids of the same person. */
+            links?: components["schemas"]["LinkedUnit"][] | null;
             /**
              * Format: uuid
              * @description Makes a retry harmless: an id is stored once.
@@ -277,8 +352,12 @@ export interface components {
             payload?: {
                 [key: string]: unknown;
             } | null;
+            /** @description Other ids of the same person. */
+            links?: components["schemas"]["LinkedUnit"][] | null;
             /** Format: uuid */
             event_id: string;
+            /** @description What is doubtful about the event. */
+            flags?: ("future_timestamp" | "unreadable_links")[];
             /** @description Top-level fields that are not part of the API. */
             extra?: {
                 [key: string]: unknown;
@@ -295,6 +374,15 @@ export interface components {
         EventPage: {
             data: components["schemas"]["StoredEvent"][];
             pagination: components["schemas"]["Pagination"];
+        };
+        ImportReceipt: {
+            accepted: number;
+            rejected: number;
+            /** @description Of the accepted events, in their order. */
+            event_ids: string[];
+            errors?: components["schemas"]["BatchError"][];
+            /** @description How many of the accepted were stored already. */
+            duplicates: number;
         };
         RepublishRequest: {
             /**
@@ -327,6 +415,53 @@ export interface components {
         };
         SegmentReceipt: {
             success: boolean;
+        };
+        EventType: {
+            event_type: string;
+            /** @description Events accepted. Retention and erasure do not lower it. */
+            count: number;
+            /**
+             * Format: date-time
+             * @description When the latest stored event arrived.
+             */
+            last_seen_at: string;
+            metric_keys: string[];
+            context_keys: string[];
+            /** @description Whether the rarest keys are left out. */
+            keys_truncated: boolean;
+        };
+        EventTypeList: {
+            data: components["schemas"]["EventType"][];
+            /** @description Whether the rarest types are left out. */
+            truncated: boolean;
+            /** @description Whether events from before an upgrade are still being counted. */
+            backfilling: boolean;
+        };
+        Rejection: {
+            /**
+             * @description Whether single events were refused, or whole requests.
+             * @enum {string}
+             */
+            scope: "event" | "request";
+            /** @example missing_timestamp */
+            reason: string;
+            /** @description As it was sent, so possibly no valid type. */
+            event_type: string | null;
+            /** @description The token's subject. */
+            sender: string | null;
+            count: number;
+            /** Format: date-time */
+            last_seen_at: string;
+        };
+        RejectionList: {
+            data: components["schemas"]["Rejection"][];
+            /**
+             * Format: date-time
+             * @description Where the counts begin.
+             */
+            since: string;
+            /** @description Whether there were too many types and senders to name them all. */
+            truncated: boolean;
         };
         DeadLetter: {
             /** Format: uuid */
@@ -563,6 +698,75 @@ export interface operations {
             };
         };
     };
+    Events_export: {
+        parameters: {
+            query?: {
+                /** @description Events whose `timestamp` is this or later. */
+                from?: string;
+                /** @description Events whose `timestamp` is before this. */
+                to?: string;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    /** @description How many events there were when the download began. */
+                    "X-Event-Count"?: number;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/x-ndjson": string;
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Events_import: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["EventBatch"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ImportReceipt"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     Events_get: {
         parameters: {
             query?: never;
@@ -689,6 +893,64 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["SegmentReceipt"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Arrivals_listEventTypes: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["EventTypeList"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Arrivals_listRejections: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RejectionList"];
                 };
             };
             /** @description An error */
