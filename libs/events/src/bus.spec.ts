@@ -12,7 +12,7 @@ import {
   useKafka,
 } from '@assay/testing';
 import { Module } from '@nestjs/common';
-import { Kafka, logLevel } from 'kafkajs';
+import { CompressionTypes, Kafka, logLevel, Partitioners } from 'kafkajs';
 import {
   busEntities,
   busMigrations,
@@ -165,6 +165,38 @@ function describeTransport(env) {
     expect(await rig.notes()).toEqual(['a', 'b', 'c', 'poison']);
   });
 
+  it('handles a correction that reuses the id of a refused message, and only once', async () => {
+    const rig = await setUp(env());
+    rig.fault = (note) => {
+      if (note.startsWith('poison')) throw new Error('cannot digest');
+    };
+    await rig.start();
+    const publish = (...pairs) =>
+      rig.publish(pairs.map(([id, note]) => rig.envelope(note, { id })));
+    const letters = async () => (await rig.admin().get('/v1/dead-letters')).body.data;
+
+    await publish(
+      ...['later', 'discarded', 'replayed', 'wrong twice', 'at once'].map((id) => [id, 'poison']),
+      ['at once', 'a'],
+      ['at once', 'repeat'],
+      ['other', 'b'],
+    );
+    await rig.expectNotes(['a', 'b']);
+    const [, replayed, discarded] = (await letters()).map(({ id }) => `/v1/dead-letters/${id}`);
+    await rig.admin().post(`${replayed}/replay`, { body: '"c"' }).expect(200);
+    await rig.admin().delete(discarded).expect(204);
+
+    await publish(
+      ['wrong twice', 'poison again'],
+      ['replayed', 'repeat'],
+      ['later', 'd'],
+      ['later', 'poison'],
+      ['discarded', 'e'],
+    );
+    await rig.expectNotes(['a', 'b', 'c', 'd', 'e']);
+    expect(await letters()).toMatchObject([{ body: '"poison again"' }]);
+  });
+
   it("goes on with the others while one tenant's lock is held, and keeps that tenant's order", async () => {
     const rig = await setUp(env());
     await rig.start();
@@ -174,7 +206,8 @@ function describeTransport(env) {
     await rig.expectNotes(['theirs 1']);
     await rig.publish([rig.envelope('ours 3'), theirs('theirs 2')]);
     await rig.expectNotes(['theirs 1', 'theirs 2']);
-    await rig.expectMetric(/^assay_consumer_lag\{.*\} 3$/m);
+    // More than three if a batch came twice, since a repeat is known only when it is handled.
+    await rig.expectMetric(/^assay_consumer_lag\{.*\} [3-9]$/m);
 
     await rig.service.restart();
     await lock.release();
@@ -287,6 +320,42 @@ describeWithKafka('on Kafka, the bus', () => {
       : admin.alterConfigs({ resources: [{ type: 2, name: topic, configEntries }] }));
     await admin.disconnect();
   }
+
+  it('reads repeated headers that agree, and sets a message aside if they do not', async () => {
+    const rig = await setUp({ KAFKA_BROKERS: kafka().brokers });
+    await rig.start();
+    await rig.send('first');
+    await rig.expectNotes(['first']);
+    const producer = new Kafka({ brokers: [kafka().brokers], logLevel: logLevel.NOTHING }).producer(
+      { createPartitioner: Partitioners.DefaultPartitioner },
+    );
+    const messages = Object.entries({
+      'two tenants': { tenant_id: ['ours', 'theirs'] },
+      'two ids': { tenant_id: 'ours', ce_id: ['1', '2'] },
+      agreed: { tenant_id: ['ours', 'ours'], ce_id: ['2', '2'] },
+      repeat: { tenant_id: 'ours', ce_id: '2' },
+      traced: { tenant_id: 'ours', traceparent: ['one hop', 'another'], constructor: 'odd' },
+    }).map(([note, headers]) => ({ key: 'k', value: JSON.stringify(note), headers }));
+    await producer.connect();
+    // Compressed, so that kafkajs's own encoder writes it. Ours repeats no header.
+    await producer.send({ topic: rig.topic, messages, compression: CompressionTypes.GZIP });
+    await producer.disconnect();
+
+    await rig.expectNotes(['first', 'agreed', 'traced']);
+    const letters = async (tenant) =>
+      (await rig.service.as('admin', { tenant }).get('/v1/dead-letters')).body.data;
+    const notice = {
+      body: '',
+      reason: expect.stringMatching(/^conflicting_headers.*another tenant/),
+    };
+    expect(await letters('ours')).toMatchObject([
+      { body: '"two ids"', reason: 'conflicting_headers: ce_id is each of ["1","2"]' },
+      notice,
+    ]);
+    expect(await letters('theirs')).toMatchObject([notice]);
+    expect(JSON.stringify(await letters('ours'))).not.toContain('theirs');
+    expect(await letters('_unknown')).toMatchObject([{ body: '"two tenants"' }]);
+  });
 
   it('sets aside a message that the broker refuses, sends the others, and can replay it', async () => {
     const rig = await setUp({ KAFKA_BROKERS: kafka().brokers });

@@ -1,9 +1,29 @@
 import { execute, MIB, queryRow, queryRows, sql } from '@assay/platform';
-import type { EntityManager } from 'typeorm';
+import { Any, type EntityManager } from 'typeorm';
+import { DeadLetterEntity } from '../dead-letters/dead-letter.entity';
 import type { DeferredMessage } from './deferred-message.entity';
+import { isSameContent } from './identity';
 import type { Received } from './subscription';
 
-/** Records the messages as handled, and returns those that were not already, each once. */
+/** Deletes the dead letters that these messages correct, and returns their ids. */
+async function takeCorrected(db: EntityManager, repeats: Received[]): Promise<string[]> {
+  if (repeats.length === 0) return [];
+  const letters = await db.find(DeadLetterEntity, {
+    where: { id: Any(repeats.map(({ id }) => id)) },
+    // Waits for a replay, so that the dead letter and its correction do not both take effect.
+    lock: { mode: 'pessimistic_write' },
+  });
+  const ids = letters
+    .filter((letter) => repeats.some((one) => one.id === letter.id && !isSameContent(one, letter)))
+    .map(({ id }) => id);
+  if (ids.length > 0) await db.delete(DeadLetterEntity, { id: Any(ids) });
+  return ids;
+}
+
+/**
+ * Records the messages as handled, and returns those that were not already, each once. One that
+ * corrects a dead letter counts as new, and takes its place.
+ */
 export async function claimNew(db: EntityManager, messages: Received[]): Promise<Received[]> {
   const ids = `{${messages.map(({ id }) => id).join()}}`;
   const rows = await queryRows<{ id: string }>(
@@ -12,7 +32,14 @@ export async function claimNew(db: EntityManager, messages: Received[]): Promise
     sql`INSERT INTO handled_messages SELECT unnest(${ids}::uuid[]) ORDER BY 1 ON CONFLICT DO NOTHING RETURNING id`,
   );
   const fresh = new Set(rows.map(({ id }) => id));
+  const repeats = messages.filter(({ id }) => !fresh.has(id));
+  for (const id of await takeCorrected(db, repeats)) fresh.add(id);
   return messages.filter(({ id }) => fresh.delete(id));
+}
+
+/** Lets a later message with this id be handled. */
+export async function releaseClaim(db: EntityManager, id: string): Promise<void> {
+  await execute(db, sql`DELETE FROM handled_messages WHERE id = ${id}`);
 }
 
 /** The tenants that have deferred messages. It hops along the index from each to the next. */

@@ -1,4 +1,3 @@
-import { isName } from '@assay/auth';
 import {
   Database,
   isLockTimeout,
@@ -11,36 +10,19 @@ import {
 import { messageOf } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
-import { DeadLetters, UNKNOWN_TENANT } from '../dead-letters/dead-letters.service';
-import { derivedUuid } from '../derived-uuid';
-import { type Delivery, Transport } from '../transports/transport';
+import { DeadLetters } from '../dead-letters/dead-letters.service';
+import { Transport } from '../transports/transport';
 import { claimNew, defer, deferredTenants, takeDeferred } from './consumers.queries';
 import { DeferredMessage } from './deferred-message.entity';
+import { ambiguitiesOf, identify, splitAtCorrections, UNKNOWN_TENANT } from './identity';
 import { isOutage } from './outage';
-import type { Received, Subscription } from './subscription';
+import type { Received, Rejection, Subscription } from './subscription';
 
 /** How long all tenants wait for one tenant's lock, before its messages are deferred. */
 const PATIENCE_MS = 500;
 /** How long each later try waits. Those hold up nothing but other deferred messages. */
 const LATER_PATIENCE_MS = 20;
 const MAX_BATCH = 2000;
-
-function identify(
-  subscription: Subscription,
-  { topic, position, writtenAt, headers, value }: Delivery,
-): Received {
-  const named = subscription.tenantOf?.(topic) ?? headers.tenant_id;
-  const tenantId = isName(named) ? named : UNKNOWN_TENANT;
-  const origin = headers.ce_id ? [headers.ce_source ?? '', headers.ce_id] : [position];
-  return {
-    id: derivedUuid(subscription.name, tenantId, ...origin),
-    tenantId,
-    topic,
-    writtenAt,
-    headers,
-    value,
-  };
-}
 
 /** Runs the work so that its failure leaves the transaction usable. Says whether a lock stopped it. */
 function isLockedOut(db: EntityManager, work: () => Promise<void>): Promise<boolean> {
@@ -88,9 +70,18 @@ export class Consumers {
       name,
       topics,
       receive: async (deliveries) => {
-        const messages = deliveries
-          .filter(({ headers }) => subscription.wants?.(headers) ?? true)
-          .map((delivery) => identify(subscription, delivery));
+        const messages: Received[] = [];
+        const ambiguous: Rejection[] = [];
+        for (const delivery of deliveries) {
+          const rejections = ambiguitiesOf(subscription, delivery);
+          if (rejections.length > 0) ambiguous.push(...rejections);
+          else if (subscription.wants?.(delivery.headers) ?? true)
+            messages.push(identify(subscription, delivery));
+        }
+        if (ambiguous.length > 0)
+          await this.database.transaction(`consume-${name}`, (db) =>
+            this.setAside(db, subscription, ambiguous),
+          );
         for (let start = 0; start < messages.length; start += MAX_BATCH)
           await this.receive(subscription, messages.slice(start, start + MAX_BATCH));
       },
@@ -138,13 +129,20 @@ export class Consumers {
     return handled > 0;
   }
 
-  /** Halves a failing batch until the message at fault stands alone, so that it blocks no other. */
   private async handle(
     db: EntityManager,
     subscription: Subscription,
     messages: Received[],
   ): Promise<void> {
-    if (messages.length === 0) return;
+    for (const run of splitAtCorrections(messages)) await this.apply(db, subscription, run);
+  }
+
+  /** Halves a failing batch until the message at fault stands alone, so that it blocks no other. */
+  private async apply(
+    db: EntityManager,
+    subscription: Subscription,
+    messages: Received[],
+  ): Promise<void> {
     try {
       await db.transaction(async () => {
         const fresh = await claimNew(db, messages);
@@ -164,21 +162,31 @@ export class Consumers {
       if (isLockTimeout(error) || (isOutage(error) && !isTooLarge)) throw error;
       if (messages.length > 1) {
         const half = Math.ceil(messages.length / 2);
-        await this.handle(db, subscription, messages.slice(0, half));
-        await this.handle(db, subscription, messages.slice(half));
+        await this.apply(db, subscription, messages.slice(0, half));
+        await this.apply(db, subscription, messages.slice(half));
         return;
       }
       this.logger.warn(
         { consumer: subscription.name, deadLetter: messages[0]?.id },
         'message set aside',
       );
-      const fresh = await claimNew(db, messages);
-      await this.deadLetters.add(
-        db,
-        subscription,
-        fresh.map((message) => ({ message, reason: messageOf(error) })),
-      );
+      const rejections = messages.map((message) => ({ message, reason: messageOf(error) }));
+      await this.setAside(db, subscription, rejections);
     }
+  }
+
+  private async setAside(
+    db: EntityManager,
+    subscription: Subscription,
+    rejections: Rejection[],
+  ): Promise<void> {
+    const messages = rejections.map(({ message }) => message);
+    const fresh = new Set(await claimNew(db, messages));
+    await this.deadLetters.add(
+      db,
+      subscription,
+      rejections.filter(({ message }) => fresh.has(message)),
+    );
   }
 
   private lags() {

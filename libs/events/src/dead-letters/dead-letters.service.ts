@@ -18,14 +18,13 @@ import { conflict, messageOf, notFound, Problem } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import type { UnitReference } from '../accepted-events';
+import { releaseClaim } from '../consumers/consumers.queries';
+import { UNKNOWN_TENANT } from '../consumers/identity';
 import { isOutage } from '../consumers/outage';
 import type { Rejection, Subscription } from '../consumers/subscription';
 import { DeadLetterEntity } from './dead-letter.entity';
 import type { DeadLetter, Replay, Replayed } from './dead-letters.dto';
 import { eraseDeadLetters, insertDeadLetters, listDeadLetters } from './dead-letters.queries';
-
-/** Holds the messages that name no tenant. An operator reads them with a token for it. */
-export const UNKNOWN_TENANT = '_unknown';
 
 function viewOf(letter: DeadLetterEntity & { size?: number }): DeadLetter {
   const { id, createdAt, consumer, topic, reason, headers, value, size = value.length } = letter;
@@ -106,7 +105,11 @@ export class DeadLetters {
   }
 
   async discard(ctx: RequestContext, id: string): Promise<void> {
-    await this.writes.run(ctx, (write) => take(write, id, 'dead_letter.discarded'));
+    await this.writes.run(ctx, async (write) => {
+      const letter = await take(write, id, 'dead_letter.discarded');
+      // Its sender may yet correct it, under the same id.
+      if (letter.headers.ce_id) await releaseClaim(write.db, letter.id);
+    });
   }
 
   /** The dead letter goes in the transaction of its effect. If that fails again, it stays. */

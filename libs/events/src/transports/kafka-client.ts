@@ -25,7 +25,7 @@ RequestQueue.prototype.scheduleCheckPendingRequests = function () {
 const protocolOf = produce.protocol;
 produce.protocol = (api) => (send: Send) => {
   const exchange = protocolOf(api)(send as never);
-  if (api.version >= 3)
+  if (api.version >= 3 && !send.compression)
     exchange.request.encode = () => Promise.resolve(encodeProduceRequest(send, Date.now()));
   return exchange;
 };

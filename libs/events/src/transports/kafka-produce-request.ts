@@ -8,6 +8,7 @@ import type { Message } from './transport';
 export interface Send {
   acks: number;
   timeout: number;
+  compression?: number;
   topicData: { topic: string; partitions: { partition: number; messages: Message[] }[] }[];
 }
 

@@ -5,16 +5,27 @@ import type { Delivery, Reader } from './transport';
 
 const HEARTBEAT_MS = 1000;
 
-function toDelivery(topic: string, partition: number, message: KafkaMessage): Delivery {
+function readHeaders(message: KafkaMessage): Pick<Delivery, 'headers' | 'disagreements'> {
   const headers: Record<string, string> = {};
-  // The value of a header may be null, whatever the typings say.
-  for (const [name, value] of Object.entries(message.headers ?? {}))
-    if (value) headers[name] = value.toString();
+  let disagreements: Delivery['disagreements'];
+  for (const [name, given] of Object.entries(message.headers ?? {})) {
+    // The value of a header may be null, whatever the typings say.
+    if (Buffer.isBuffer(given)) headers[name] = given.toString();
+    if (!Array.isArray(given)) continue;
+    const values = given.filter((value) => Buffer.isBuffer(value)).map(String);
+    for (const value of values) headers[name] = value;
+    if (new Set(values).size > 1) (disagreements ??= new Map()).set(name, [...new Set(values)]);
+  }
+  return { headers, disagreements };
+}
+
+function toDelivery(topic: string, partition: number, message: KafkaMessage): Delivery {
   // With the timestamp, because offsets start again in a topic that is made anew.
   const position = `${topic}/${partition}/${message.offset}/${message.timestamp}`;
   // A record without a timestamp has -1.
   const writtenAt = Number(message.timestamp) < 0 ? Date.now() : Number(message.timestamp);
-  return { topic, position, writtenAt, headers, value: message.value ?? Buffer.alloc(0) };
+  const value = message.value ?? Buffer.alloc(0);
+  return { topic, position, writtenAt, value, ...readHeaders(message) };
 }
 
 /** One membership of a consumer group. After a crash it is done, and a new one takes its place. */

@@ -10,7 +10,10 @@ export interface Delivery {
   position: string;
   /** In milliseconds since the epoch. On Kafka, the record's timestamp, which its producer may set. */
   writtenAt: number;
+  /** Of a header that comes more than once, the last value. */
   headers: Record<string, string>;
+  /** All the values of each header that comes with different ones. */
+  disagreements?: Map<string, string[]>;
   /** Bytes, since a foreign producer may send anything. */
   value: Buffer;
 }
