@@ -8,3 +8,4 @@ export { DeadLetters } from './dead-letters/dead-letters.service';
 export { derivedUuid } from './derived-uuid';
 export { TOPICS } from './envelope';
 export * from './event-types';
+export { Transport } from './transports/transport';

@@ -1,26 +1,19 @@
 import { Consumers, type Received, type Rejection, TOPICS } from '@assay/events';
-import { Clock, decodeUtf8, mendText, traceFrom } from '@assay/platform';
-import { messageOf } from '@assay/problem-details';
+import { Clock, mendText, traceFrom } from '@assay/platform';
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
-import {
-  checkEvent,
-  describeFaults,
-  refusal,
-  type Sender,
-  type Verdict,
-} from '../intake/check-event';
+import { INBOUND_CONSUMER } from '../cloud-events/from-cloud-event';
+import { type CheckedEvent, checkEvent, describeFaults, type Sender } from '../intake/check-event';
 import { EventStore, type Submission } from '../intake/event-store';
-import { parseExactly } from '../intake/exact-json';
-import { unitNamedIn } from '../intake/unit-named-in';
+import { unitKeyOf } from '../intake/unit-named-in';
 import { IngestionSettings } from '../settings';
+import { readMessage } from './read-message';
 
 /** Whoever may write Assay's own inbound topic is trusted. A bound topic is a plain producer. */
-function senderOf({ tenantId, topic, headers }: Received): Sender {
+function senderOf({ tenantId, topic }: Received, source: unknown): Sender {
   const trusted = topic === TOPICS.inbound;
-  const source =
-    trusted && headers.ce_source ? mendText(headers.ce_source.slice(0, 200)) : undefined;
-  return { tenantId, name: source ?? `topic:${topic}`, maySendReserved: trusted };
+  const name = trusted && typeof source === 'string' && mendText(source.slice(0, 200));
+  return { tenantId, name: name || `topic:${topic}`, maySendReserved: trusted };
 }
 
 /** Takes events straight from the bus, through the same check as those that come over HTTP. */
@@ -33,33 +26,28 @@ export class InboundConsumer {
     { boundTopics }: IngestionSettings,
   ) {
     consumers.subscribe({
-      name: 'assay-ingestion',
+      name: INBOUND_CONSUMER,
       topics: [TOPICS.inbound, ...boundTopics.keys()],
       tenantOf: (topic) => boundTopics.get(topic),
-      unitOf: ({ value }) => unitNamedIn(value, (event) => event),
+      unitOf: (message) => unitKeyOf(readMessage(message, '')[0]?.given),
       handle: (manager, messages) => this.handle(manager, messages),
     });
   }
 
   private async handle(manager: EntityManager, messages: Received[]): Promise<Rejection[]> {
+    const receivedAt = this.clock.now().toISOString();
     const submissions: Submission[] = [];
     const rejections: Rejection[] = [];
     for (const message of messages) {
-      const { event, faults } = this.check(message);
-      if (faults) rejections.push({ message, reason: describeFaults(faults) });
-      else submissions.push({ events: [event], trace: traceFrom(message.headers) });
+      const events: CheckedEvent[] = [];
+      for (const { given, id, source, letter } of readMessage(message, receivedAt)) {
+        const { event, faults } = checkEvent(given, senderOf(message, source), receivedAt, id);
+        if (faults) rejections.push({ message: letter(), reason: describeFaults(faults) });
+        else events.push(event);
+      }
+      submissions.push({ events, trace: traceFrom(message.headers) });
     }
     await this.store.store(manager, submissions);
     return rejections;
-  }
-
-  private check(message: Received): Verdict {
-    let given;
-    try {
-      given = parseExactly(decodeUtf8(message.value));
-    } catch (error) {
-      return refusal('invalid_json', 'event', messageOf(error));
-    }
-    return checkEvent(given, senderOf(message), this.clock.now().toISOString(), message.id);
   }
 }

@@ -54,6 +54,11 @@ export const refusal = (code: string, field: string, message: string): Verdict =
   faults: [{ code, field, message }],
 });
 
+/** Stands for an event that its protocol could not translate, so that it is refused in its place. */
+export class Unreadable {
+  constructor(readonly fault: Fault) {}
+}
+
 /** For a dead letter's reason. */
 export const describeFaults = (faults: Fault[]): string =>
   faults.map(({ code, message }) => `${code}: ${message}`).join('; ');
@@ -83,6 +88,7 @@ export function checkEvent(
   receivedAt: string,
   fallbackId?: string,
 ): Verdict {
+  if (given instanceof Unreadable) return { faults: [given.fault] };
   if (!isObject(given)) return refusal('invalid_event', 'event', 'an event must be a JSON object');
   const [fault, ...more] = fieldFaults(given);
   if (fault) return { faults: [fault, ...more] };
