@@ -52,6 +52,7 @@ async function* limited(body: Readable, policy: BodyPolicy): AsyncGenerator<Buff
 function interpret(request: FastifyRequest, bytes: Buffer, policy: BodyPolicy): unknown {
   if (bytes.length === 0) return undefined;
   if (policy.as === 'bytes') return bytes;
+  if (typeof policy.as === 'function') return policy.as(bytes);
   if (!JSON_TYPE.test(request.headers['content-type'] ?? ''))
     throw unsupportedMediaType('Content-Type must be application/json');
   const text = decodeUtf8(bytes);
@@ -100,6 +101,13 @@ function collect(request: FastifyRequest, body: Readable, policy: BodyPolicy, do
   });
 }
 
+function policyOf({ route, caller }: FastifyRequest): BodyPolicy {
+  const { body = DEFAULT_POLICY, tokenFrom } = route.policy ?? {};
+  if (!tokenFrom || caller || body.maxBytes <= MIB) return body;
+  const tooLarge = 'A request body of more than 1 MiB needs an Authorization header';
+  return { as: body.as, maxBytes: MIB, tooLarge };
+}
+
 /** One parser for every content type, which follows the route's `BodyPolicy`. */
 export function installBodyParser(fastify: FastifyInstance): void {
   const parse = (request: FastifyRequest, payload: Readable, done: Done) => {
@@ -107,7 +115,7 @@ export function installBodyParser(fastify: FastifyInstance): void {
       done(null);
       return;
     }
-    const policy = request.route.policy?.body ?? DEFAULT_POLICY;
+    const policy = policyOf(request);
     let body;
     try {
       if (Number(request.headers['content-length']) > policy.maxBytes) throw overLimit(policy);

@@ -57,10 +57,30 @@ export class Gate {
   ): Promise<void> | undefined {
     if (policy.access === 'public') return undefined;
     const header = request.headers.authorization;
-    if (header === undefined)
-      return this.admitAs(this.devIdentity(request), request, reply, policy);
+    if (header !== undefined)
+      return this.admitWith(policy.basicAuth ? asBearer(header) : header, request, reply, policy);
+    if (policy.tokenFrom) return undefined;
+    return this.admitAs(this.devIdentity(request), request, reply, policy);
+  }
 
-    const authorization = policy.basicAuth ? asBearer(header) : header;
+  /** Once the body is read, for a request that `admit` let pass because of `tokenFrom`. */
+  async admitLate(
+    request: FastifyRequest,
+    reply: FastifyReply,
+    policy: RoutePolicy,
+  ): Promise<void> {
+    if (request.caller) return;
+    const token = policy.tokenFrom?.(request);
+    if (typeof token !== 'string') throw unauthorized('no token, in a header or elsewhere');
+    await this.admitWith(`Bearer ${token}`, request, reply, policy);
+  }
+
+  private admitWith(
+    authorization: string,
+    request: FastifyRequest,
+    reply: FastifyReply,
+    policy: RoutePolicy,
+  ): Promise<void> | undefined {
     const now = this.clock.nowMs();
     const known = this.verifier.recall(authorization, now);
     if (known) return this.admitAs(known, request, reply, policy);

@@ -56,6 +56,17 @@ export function createHttpAdapter(filter: ProblemFilter, format: ErrorFormat): F
   });
 }
 
+/** Follows `alsoAt`. Nest itself cannot register a path with a final slash. */
+function installOtherPaths(fastify: FastifyInstance): void {
+  fastify.addHook('onRoute', ({ method, url, config, handler }) => {
+    const { alsoAt, ...policy } = config?.policy ?? {};
+    // Fastify adds a HEAD route for each GET route, the ones added here included.
+    if (!alsoAt || method === 'HEAD') return;
+    for (const other of alsoAt(url))
+      fastify.route({ method, url: other, config: { policy }, handler });
+  });
+}
+
 interface Collaborators {
   gate: Gate;
   logger: Logger;
@@ -72,6 +83,13 @@ export function installRequestCycle(
   fastify.decorateRequest('caller');
   fastify.decorateRequest('dryRun', false);
   installBodyParser(fastify);
+  installOtherPaths(fastify);
+
+  fastify.addHook('onRoute', (route) => {
+    const policy = route.config?.policy;
+    if (policy?.tokenFrom)
+      route.preValidation = (request, reply) => gate.admitLate(request, reply, policy);
+  });
 
   fastify.addHook('onRequest', (request, reply, done) => {
     startTrace(request, reply);

@@ -16,9 +16,9 @@ export interface RouteRateRule extends RateRule {
 export interface BodyPolicy {
   /**
    * `json` is parsed, and `text` is JSON that the handler parses. `bytes` is a `Buffer` and `stream`
-   * a `Readable`, of any content type.
+   * a `Readable`, of any content type. A function makes the body from such bytes.
    */
-  as: 'json' | 'text' | 'bytes' | 'stream';
+  as: 'json' | 'text' | 'bytes' | 'stream' | ((bytes: Buffer) => unknown);
   /** Counted after decompression. */
   maxBytes: number;
   /** What a 413 says, if the contract has words for it. */
@@ -32,6 +32,13 @@ export interface RoutePolicy {
   body?: BodyPolicy;
   /** Takes the token as the user name of Basic auth too. */
   basicAuth?: boolean;
+  /**
+   * Finds the token of a request that has no `Authorization` header. Such a request is admitted
+   * only after its body is read, so that body may hold 1 MiB at most.
+   */
+  tokenFrom?: (request: FastifyRequest) => unknown;
+  /** Other spellings of the route's path, which the OpenAPI document leaves out. */
+  alsoAt?: (path: string) => string[];
   /** Opens a GET or POST route to pages of the origins in `CORS_ORIGINS`. */
   cors?: boolean;
   /** Lets `TRUSTED_SERVICES` name the tenant in `X-Tenant-Id`. */
