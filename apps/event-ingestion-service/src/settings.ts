@@ -5,6 +5,7 @@ const optional = true;
 
 export class IngestionSettings extends BusSettings {
   @NumberField({ optional, integer: true, min: 1 }) RATE_LIMIT_EVENTS_PER_UNIT = 1000;
+  @NumberField({ optional, integer: true, min: 1 }) RATE_LIMIT_EVENTS_PER_TRACKER = 60_000;
   @NumberField({ optional, integer: true, min: 1, max: 36_500 }) EVENT_RETENTION_DAYS?: number;
   @TextField({
     optional,
