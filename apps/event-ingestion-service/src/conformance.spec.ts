@@ -25,6 +25,12 @@ describeConformance({
       path: '/v1/batch',
       body: { batch: [{ event: 'Seen', userId: 'u' }] },
     }),
+    ...Object.fromEntries(
+      ['track', 'identify', 'page', 'screen', 'group', 'alias'].map((call) => [
+        `POST /v1/${call}`,
+        () => ({ path: `/v1/${call}`, body: { event: 'Seen', userId: 'u' } }),
+      ]),
+    ),
     'POST /api/v1/events/republish': async (service) => {
       await logEvent(service, event()).expect(200);
       return { path: '/api/v1/events/republish' };

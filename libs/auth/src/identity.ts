@@ -1,6 +1,7 @@
 export const ROLES = [
   'admin',
   'producer',
+  'tracker',
   'service',
   'experimenter',
   'compliance_admin',

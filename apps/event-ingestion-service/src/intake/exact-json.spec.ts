@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { parseExactly, stringifyExactly } from './exact-json';
+import { nullifyNonFinite, parseExactly, stringifyExactly } from './exact-json';
 
 it('gives back long numbers digit for digit, whatever text stands around them', () => {
   const long = fc.stringMatching(/^-?[1-9]\d{15,25}(\.\d{1,20})?(e-?\d{1,3})?$/);
@@ -34,6 +34,23 @@ it('replaces exactly the characters that PostgreSQL refuses', () => {
         (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`,
       );
       expect(parseExactly(escaped)).toBe(value.toWellFormed().replaceAll('\0', '\ufffd'));
+    }),
+    { seed: 1, numRuns: 500 },
+  );
+});
+
+it("reads Python's non-finite numbers as null, and leaves text that spells them alone", () => {
+  const bare = fc.constantFrom('NaN', 'Infinity', '-Infinity');
+  const text = fc.string({ unit: fc.constantFrom('"', '\\', ':', ', ', '[', 'NaN', '-Infinity') });
+  const item = fc.oneof(
+    bare.map((json) => ({ json, value: null })),
+    text.map((value) => ({ json: JSON.stringify(value), value })),
+  );
+  fc.assert(
+    fc.property(fc.array(item), fc.nat(), (items, cut) => {
+      const json = `[${items.map((each) => each.json).join(', ')}]`;
+      expect(JSON.parse(nullifyNonFinite(json))).toEqual(items.map(({ value }) => value));
+      expect(() => JSON.parse(nullifyNonFinite(json.slice(0, cut % json.length)))).toThrow();
     }),
     { seed: 1, numRuns: 500 },
   );

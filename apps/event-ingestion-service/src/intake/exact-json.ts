@@ -32,7 +32,8 @@ const QUOTE_OR_ESCAPE = /["\\]/g;
 function endOfString(text: string, start: number): number {
   QUOTE_OR_ESCAPE.lastIndex = start;
   while (QUOTE_OR_ESCAPE.exec(text)?.[0] === '\\') QUOTE_OR_ESCAPE.lastIndex++;
-  return QUOTE_OR_ESCAPE.lastIndex;
+  // It is 0 for a string that never ends.
+  return QUOTE_OR_ESCAPE.lastIndex || text.length;
 }
 
 /** Turns the numbers that would be rounded into marked strings. The text must be valid JSON. */
@@ -72,6 +73,24 @@ export function parseExactly(text: string): unknown {
   const value = parseJson(mended);
   const marked = MAY_ROUND.test(mended) && typeof value === 'object' ? markNumbers(mended) : mended;
   return marked === mended ? value : reviveNumbers(JSON.parse(marked));
+}
+
+const MAY_BE_NON_FINITE = /[:,[]\s*-?(?:NaN|Infinity)/;
+const QUOTE_OR_NON_FINITE = /"|-?(?:NaN|Infinity)/g;
+
+/** Python writes `NaN`, `Infinity` and `-Infinity`, which JSON lacks. JavaScript writes `null`. */
+export function nullifyNonFinite(text: string): string {
+  if (!MAY_BE_NON_FINITE.test(text)) return text;
+  let [mended, copied] = ['', 0];
+  QUOTE_OR_NON_FINITE.lastIndex = 0;
+  for (let match; (match = QUOTE_OR_NON_FINITE.exec(text));) {
+    if (match[0] === '"') QUOTE_OR_NON_FINITE.lastIndex = endOfString(text, match.index + 1);
+    else {
+      mended += `${text.slice(copied, match.index)}null`;
+      copied = QUOTE_OR_NON_FINITE.lastIndex;
+    }
+  }
+  return mended + text.slice(copied);
 }
 
 export function stringifyExactly(value: unknown): string {

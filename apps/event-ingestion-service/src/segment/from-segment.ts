@@ -1,24 +1,32 @@
-import { derivedUuid, isEventType } from '@assay/events';
+import { derivedUuid } from '@assay/events';
 import { ExactNumber, isObject, numberOf } from '../intake/exact-json';
-
-/** `Order Completed` and `orderCompleted` give `order_completed`. Letters of any script stay. */
-const snakeCase = (name: string) =>
-  name
-    .replace(/(\p{Ll})(\p{Lu})/gu, '$1_$2')
-    .toLowerCase()
-    .split(/[^\p{L}\p{M}\p{N}]+/u)
-    .filter(Boolean)
-    .join('_');
+import { eventTypeNamed } from './event-name';
 
 function eventTypeOf({ type = 'track', event }: Record<string, unknown>): unknown {
   const name = type === 'track' ? event : type;
-  return typeof name !== 'string' || isEventType(name) ? name : `custom.${snakeCase(name)}`;
+  return typeof name === 'string' ? eventTypeNamed(name) : name;
 }
 
 /** Segment's SDKs allow a number for an id. */
-function idOf(value: unknown): unknown {
+export function idOf(value: unknown): unknown {
   if (value instanceof ExactNumber) return value.digits;
   return typeof value === 'number' ? String(value) : value || undefined;
+}
+
+/**
+ * An alias does not say whether its `previousId` was a user's or an anonymous one, unless it is the
+ * `anonymousId` too. So both are linked: an id that was never used has no events.
+ */
+function linksOf(message: Record<string, unknown>, mayJoinUsers: boolean): object[] | undefined {
+  const anonymous = idOf(message.anonymousId);
+  const previous = message.type === 'alias' ? idOf(message.previousId) : undefined;
+  const links = [{ unit_type: 'session', unit_id: anonymous }];
+  if (previous !== anonymous && previous !== idOf(message.userId)) {
+    links.push({ unit_type: 'session', unit_id: previous });
+    if (mayJoinUsers) links.push({ unit_type: 'user', unit_id: previous });
+  }
+  const named = links.filter(({ unit_id }) => unit_id !== undefined);
+  return named.length > 0 ? named : undefined;
 }
 
 /** A tracking plan may have a property of this name with a meaning of its own. */
@@ -26,7 +34,7 @@ const namesExperiments = (value: unknown) =>
   Array.isArray(value) && value.some((item) => isObject(item) && 'variant_id' in item);
 
 /** A message of a Segment SDK as one of our events. What is wrong with it is `checkEvent`'s to say. */
-export function fromSegment(message: unknown, receivedAt: string): unknown {
+export function fromSegment(message: unknown, receivedAt: string, mayJoinUsers = true): unknown {
   if (!isObject(message)) return message;
   const {
     type,
@@ -62,6 +70,14 @@ export function fromSegment(message: unknown, receivedAt: string): unknown {
     context,
     metrics: numbers.length > 0 ? Object.fromEntries(numbers) : undefined,
     payload,
-    segment: { type, event, messageId, ...(payload !== traits && { traits }), ...rest },
+    links: user === undefined ? undefined : linksOf(message, mayJoinUsers),
+    segment: {
+      type,
+      event,
+      messageId,
+      ...(payload !== traits && { traits }),
+      ...(timestamp != null && { originalTimestamp }),
+      ...rest,
+    },
   };
 }
