@@ -14,6 +14,12 @@ patches:
       - op: add
         path: /spec/rules/0/http/paths/-
         value:
-          path: /v1/batch
+          path: /v1
+          pathType: Prefix
+          backend: { service: { name: service, port: { name: http } } }
+      - op: add
+        path: /spec/rules/0/http/paths/-
+        value:
+          path: /sourceConfig
           pathType: Prefix
           backend: { service: { name: service, port: { name: http } } }
