@@ -13,11 +13,18 @@ import {
 
 export const looksLikeJson = (head: string): boolean => /^\s*(\[\s*[{["\]]|\{\s*["'}])/.test(head);
 
-function toRow(json: string, number: number): SourceRow {
+export interface JsonOptions {
+  /** How many levels a row may nest. 32 unless set. */
+  maxDepth?: number;
+  /** In JSON Lines, a line that is too long is one bad row, and not a fault of the whole file. */
+  skipLongLines?: boolean;
+}
+
+function toRow(json: string, number: number, { maxDepth }: JsonOptions): SourceRow {
   if (json.length > MAX_ROW_SIZE) throw rowTooLong(number);
   const row: SourceRow = { number, size: json.length, fields: new Map(), json };
   try {
-    const value = parseJsonValue(json);
+    const value = parseJsonValue(json, maxDepth);
     if (typeof value !== 'object' || value === null || Array.isArray(value))
       return { ...row, fault: 'is not a JSON object' };
     const entries = Object.entries(value);
@@ -28,18 +35,27 @@ function toRow(json: string, number: number): SourceRow {
   }
 }
 
-async function* readLines(text: AsyncIterable<string>): AsyncGenerator<SourceRow[]> {
+async function* readLines(
+  text: AsyncIterable<string>,
+  options: JsonOptions,
+): AsyncGenerator<SourceRow[]> {
   // A piece may end between the halves of a CRLF.
   let [unfinished, number, afterCr] = ['', 0, false];
   const toRows = (lines: string[]) =>
-    lines.flatMap((line) => (++number && line.trim() !== '' ? [toRow(line.trim(), number)] : []));
+    lines.flatMap((line): SourceRow | [] => {
+      number++;
+      if (options.skipLongLines && line.length > MAX_ROW_SIZE)
+        return { number, size: 0, fields: new Map(), fault: 'is longer than 2 MiB' };
+      return line.trim() === '' ? [] : toRow(line.trim(), number, options);
+    });
   for await (const chunk of text) {
     const lines = chunk.slice(Number(afterCr && chunk.startsWith('\n'))).split(/\r\n?|\n/);
     afterCr = chunk.endsWith('\r');
-    lines[0] = unfinished + (lines[0] ?? '');
+    // A line that is too long already need not grow.
+    lines[0] = unfinished.length > MAX_ROW_SIZE ? unfinished : unfinished + (lines[0] ?? '');
     unfinished = lines.pop() ?? '';
     yield toRows(lines);
-    if (unfinished.length > MAX_ROW_SIZE) throw rowTooLong(number + 1);
+    if (unfinished.length > MAX_ROW_SIZE && !options.skipLongLines) throw rowTooLong(number + 1);
   }
   yield toRows([unfinished]);
 }
@@ -51,6 +67,7 @@ async function* readLines(text: AsyncIterable<string>): AsyncGenerator<SourceRow
 async function* readValues(
   text: AsyncIterable<string>,
   inList: boolean,
+  options: JsonOptions,
 ): AsyncGenerator<SourceRow[]> {
   let [unfinished, number, depth] = ['', 0, 0];
   let [inString, escaped, afterColon] = [false, false, false];
@@ -59,7 +76,7 @@ async function* readValues(
     let start = 0;
     const cutAt = (end: number, next: number) => {
       const json = (unfinished + chunk.slice(start, end)).trim();
-      if (json !== '') rows.push(toRow(json, ++number));
+      if (json !== '') rows.push(toRow(json, ++number, options));
       [unfinished, start] = ['', next];
     };
     for (let at = 0; at < chunk.length; at++) {
@@ -110,14 +127,15 @@ export function jsonSource(
   head: string,
   rest: AsyncIterable<string>,
   columns: Columns<string>,
+  options: JsonOptions,
 ): Source {
   const hasSecondRow = /^\s*\{[^\r\n]*[\r\n]\s*\{/.test(head);
   const start = hasSecondRow ? undefined : startOfList(head, columns);
   const text = inPieces(startingWith(head.slice(start), rest));
-  if (start !== undefined) return { format: 'json', rows: readValues(text, true) };
+  if (start !== undefined) return { format: 'json', rows: readValues(text, true, options) };
   const firstLine = /\S[^\r\n]*/.exec(head)?.[0].trimEnd() ?? '';
   const isIndented = !hasSecondRow && /[{[,]$/.test(firstLine);
   return isIndented
-    ? { format: 'json', rows: readValues(text, false) }
-    : { format: 'jsonl', rows: readLines(text) };
+    ? { format: 'json', rows: readValues(text, false, options) }
+    : { format: 'jsonl', rows: readLines(text, options) };
 }

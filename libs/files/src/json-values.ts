@@ -17,10 +17,10 @@ function wouldLoseDigits(token: string): boolean {
   );
 }
 
-const isTooDeep = (value: unknown, depth = 0): boolean =>
+const isTooDeep = (value: unknown, levels: number): boolean =>
   typeof value === 'object' &&
   value !== null &&
-  (depth === MAX_DEPTH || Object.values(value).some((child) => isTooDeep(child, depth + 1)));
+  (levels === 0 || Object.values(value).some((child) => isTooDeep(child, levels - 1)));
 
 function mendAll(value: unknown): unknown {
   if (typeof value === 'string') return mend(value);
@@ -32,13 +32,29 @@ function mendAll(value: unknown): unknown {
 }
 
 /** `JSON.parse`, except that a number too long for a double becomes a string, digit for digit. */
-export function parseJsonValue(json: string): unknown {
+export function parseJsonValue(json: string, maxDepth = MAX_DEPTH): unknown {
   let value: unknown = JSON.parse(json);
-  if (isTooDeep(value)) throw new Error(`it is nested more than ${MAX_DEPTH} levels deep`);
+  if (isTooDeep(value, maxDepth)) throw new Error(`it is nested more than ${maxDepth} levels deep`);
   if (MAY_ROUND.test(json)) value = JSON.parse(quoteNumbers(json, wouldLoseDigits));
   return MAY_NEED_MENDING.test(json) ? mendAll(value) : value;
 }
 
-/** A number of a valid JSON object as it was written: `1.50` is not `1.5` to whoever typed it. */
-export const spellingOf = (json: string, key: string): string | undefined =>
-  (JSON.parse(quoteNumbers(json, () => true)) as Record<string, string | undefined>)[key];
+/** The members of a valid JSON object as they were written: `1.50` is not `1.5` to whoever typed it. */
+export function membersOf(json: string): Map<string, string> {
+  const members = new Map<string, string>();
+  let [depth, start, name] = [0, 0, ''];
+  for (let at = 0; at < json.length; at++) {
+    const char = json[at];
+    if (char === '"') {
+      while (++at < json.length && json[at] !== '"') if (json[at] === '\\') at++;
+    } else if (char === '{' || char === '[') {
+      if (depth++ === 0) start = at + 1;
+    } else if (depth === 1 && char === ':') {
+      [name, start] = [json.slice(start, at), at + 1];
+    } else if (depth === 1 && (char === ',' || char === '}')) {
+      if (name) members.set(mend(JSON.parse(name) as string), json.slice(start, at).trim());
+      start = at + 1;
+    } else if (char === '}' || char === ']') depth--;
+  }
+  return members;
+}

@@ -1,7 +1,7 @@
 import { messageOf } from '@assay/problem-details';
 import { type Mapping, quote } from './columns';
 import { type DateOrder, readDate } from './dates';
-import { parseJsonValue, spellingOf } from './json-values';
+import { membersOf, parseJsonValue } from './json-values';
 import type { SourceRow } from './source';
 
 const TRUE = new Set('true t yes y 1 wahr ja vrai oui verdadero sí si vero sim waar'.split(' '));
@@ -20,6 +20,8 @@ const isEmpty = (value: unknown): boolean =>
 
 /** One row, read by the keys of the wanted columns. What cannot be read throws a `RowError`. */
 export class Row<K extends string> {
+  private spellings?: Map<string, string>;
+
   constructor(
     private readonly source: SourceRow,
     private readonly mapping: Mapping<K>,
@@ -48,7 +50,18 @@ export class Row<K extends string> {
     if (value == null || typeof value === 'string') return value ?? undefined;
     if (typeof value === 'boolean') return String(value);
     if (typeof value !== 'number') throw this.error(key, 'must be text, not a list or an object');
-    return spellingOf(this.source.json ?? '{}', this.mapping[key] ?? key) ?? String(value);
+    return this.json(key);
+  }
+
+  /** Whether the row is a JSON object, as opposed to a line of cells. */
+  get isJson(): boolean {
+    return this.source.json !== undefined;
+  }
+
+  /** As JSON text, with every digit that the file has. A cell is a string, and a blank one is absent. */
+  json(key: K): string | undefined {
+    const header = this.mapping[key];
+    return header === undefined ? undefined : this.spelt().get(header);
   }
 
   /** Whether it is `""` as opposed to nothing, which only JSON and our own CSV exports tell apart. */
@@ -108,8 +121,30 @@ export class Row<K extends string> {
     );
   }
 
+  /** The columns that nobody asked for, each with its header and as `json` gives it. */
+  othersAsJson(): [string, string][] {
+    const taken: unknown[] = Object.values(this.mapping);
+    return [...this.spelt()].filter(([header]) => !taken.includes(header));
+  }
+
   /** To throw for a rule of your own, so that all messages name row and column alike. */
   error(key: K, cause: string): RowError {
-    return new RowError(`Row ${this.number}, column ${quote(this.mapping[key] ?? key)}: ${cause}`);
+    return this.errorUnder(this.mapping[key] ?? key, cause);
+  }
+
+  errorUnder(header: string, cause: string): RowError {
+    return new RowError(`Row ${this.number}, column ${quote(header)}: ${cause}`);
+  }
+
+  private spelt(): Map<string, string> {
+    const { json, fields } = this.source;
+    return (this.spellings ??=
+      json === undefined
+        ? new Map(
+            [...fields]
+              .filter(([, cell]) => !isEmpty(cell))
+              .map(([header, cell]) => [header, JSON.stringify(cell)]),
+          )
+        : membersOf(json));
   }
 }

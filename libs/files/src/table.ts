@@ -12,11 +12,11 @@ import {
 import { csvSource } from './csv-source';
 import { type DateOrder, orderShownBy } from './dates';
 import { Decoder, EVIDENCE_BYTES, withoutMark } from './encoding';
-import { jsonSource, looksLikeJson } from './json-source';
+import { type JsonOptions, jsonSource, looksLikeJson } from './json-source';
 import { type DateRules, Row, RowError } from './row';
 import { MAX_COLUMNS, type Source, type SourceRow, startingWith } from './source';
 
-export interface TableOptions<K extends string> {
+export interface TableOptions<K extends string> extends JsonOptions {
   columns: Columns<K>;
   /** `false`: every row of a CSV is data, and its columns are called "1", "2" and so on. */
   header?: boolean | undefined;
@@ -175,7 +175,7 @@ export async function readTable<K extends string>(
     throw invalid('The file starts with a comment, which JSON does not allow: remove it');
 
   const source = looksLikeJson(start)
-    ? jsonSource(start, text, options.columns)
+    ? jsonSource(start, text, options.columns, options)
     : csvSource(head, text, options.header === false ? undefined : options.columns);
 
   const ahead: SourceRow[] = [];
