@@ -3,12 +3,16 @@ import { Presets, SingleBar } from 'cli-progress';
 /** Quicker work is over before a bar could be read. */
 const SHOWN_AFTER_MS = 500;
 
+/** Prints a line to standard error, in place of a bar that may be drawn there. */
+export const printOverProgress = (line: string): void =>
+  console.error(process.stderr.isTTY ? `\r\x1b[K${line}` : line);
+
 /** Passes chunks on, and draws on a terminal how much of `total` they add up to. */
-export async function* withProgress(
-  chunks: AsyncIterable<Uint8Array>,
+export async function* withProgress<Chunk>(
+  chunks: AsyncIterable<Chunk>,
   total: number,
-  measure: (chunk: Uint8Array) => number,
-): AsyncGenerator<Uint8Array> {
+  measure: (chunk: Chunk) => number,
+): AsyncGenerator<Chunk> {
   const bar = new SingleBar(
     {
       format: '{bar} {percentage}%  {eta_formatted} left',

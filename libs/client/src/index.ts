@@ -14,4 +14,5 @@ export {
   type EventBufferOptions,
   type EventFailure,
 } from './event-buffer';
+export { EventInspector } from './event-inspector';
 export { parseConfig } from './parse-config';

@@ -1,11 +1,8 @@
-import { createWriteStream, existsSync, statSync } from 'node:fs';
-import { rename, rm } from 'node:fs/promises';
-import { pipeline } from 'node:stream/promises';
-import { messageOf } from '@assay/problem-details';
 import { connect, type ConnectionOptions } from '../api';
+import { writeOut } from '../local-files';
+import { withProgress } from '../progress';
+import { counted } from '../wording';
 import { datasetUrl } from './dataset-url';
-import { withProgress } from './progress';
-import { counted } from './wording';
 
 interface ExportOptions extends ConnectionOptions {
   format?: string;
@@ -29,20 +26,6 @@ function rowCounter(isCsv: boolean): (chunk: Uint8Array) => number {
   };
 }
 
-/** A download that breaks off must not pass for a smaller set, or replace a whole one. */
-async function save(chunks: AsyncIterable<Uint8Array>, file: string): Promise<void> {
-  if (existsSync(file) && !statSync(file).isFile())
-    return pipeline(chunks, createWriteStream(file));
-  const partial = `${file}.${process.pid}.part`;
-  try {
-    await pipeline(chunks, createWriteStream(partial));
-    await rename(partial, file);
-  } catch (error) {
-    await rm(partial, { force: true });
-    throw new Error(`${file} was not written: ${messageOf(error)}`, { cause: error });
-  }
-}
-
 export async function exportFile(dataset: string, options: ExportOptions): Promise<void> {
   const { snapshot, output, format = /\.csv$/i.test(output ?? '') ? 'csv' : 'jsonl' } = options;
   const { headers, body } = await connect('ground-truth', options).fetch(
@@ -57,13 +40,7 @@ export async function exportFile(dataset: string, options: ExportOptions): Promi
   // Rows that scroll by on the terminal are their own progress.
   const total = output === undefined && process.stdout.isTTY ? 0 : items;
   const chunks = withProgress(body, total, rowCounter(format === 'csv'));
-  try {
-    await (output === undefined ? pipeline(chunks, process.stdout) : save(chunks, output));
-  } catch (error) {
-    // A reader such as `head` has seen enough.
-    if ((error as NodeJS.ErrnoException).code === 'EPIPE') return;
-    throw error;
-  }
+  if (!(await writeOut(chunks, output))) return;
   console.error(`Exported ${counted(items, 'approved item')}.`);
   if (erased > 0) console.error(`The snapshot has lost ${counted(erased, 'item')} to erasure.`);
 }

@@ -1,10 +1,9 @@
-import { open } from 'node:fs/promises';
 import { basename, extname } from 'node:path';
-import { messageOf } from '@assay/problem-details';
 import { connect, type ConnectionOptions } from '../api';
+import { openFile } from '../local-files';
+import { withProgress } from '../progress';
+import { counted } from '../wording';
 import { datasetUrl } from './dataset-url';
-import { withProgress } from './progress';
-import { counted } from './wording';
 
 interface ImportOptions extends ConnectionOptions {
   dataset?: string;
@@ -24,24 +23,6 @@ interface Report {
   errors: { message: string }[];
   warnings: { message: string }[];
   preview?: { format: string; encoding: string; mapping: Record<string, string | null> };
-}
-
-async function openFile(
-  file: string,
-): Promise<{ chunks: AsyncIterable<Uint8Array>; size: number }> {
-  if (file === '-') return { chunks: process.stdin, size: 0 };
-  try {
-    const handle = await open(file);
-    const stats = await handle.stat();
-    if (stats.isDirectory()) throw new Error('it is a folder');
-    return { chunks: handle.createReadStream(), size: stats.size };
-  } catch (error) {
-    const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
-    throw new Error(
-      `Cannot read ${file}: ${isMissing ? 'there is no such file' : messageOf(error)}`,
-      { cause: error },
-    );
-  }
 }
 
 function nameAfter(file: string): string {
