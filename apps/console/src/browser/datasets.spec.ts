@@ -18,7 +18,7 @@ import {
 } from './console.fixtures';
 
 describeInBrowser('curating datasets', () => {
-  const { api, open } = useConsole('ground-truth');
+  const { api, open } = useConsole('ground-truth', 'ingestion');
   const as = (subject?, role?) => api('ground-truth', subject, role);
 
   it('uploads a file, with a preview and a choice of columns', async () => {
@@ -155,6 +155,15 @@ describeInBrowser('curating datasets', () => {
   });
 
   it('sets up capture, and loses nothing to a refusal', async () => {
+    await api('ingestion')
+      .post('/api/v1/events', {
+        event_type: 'message_sent',
+        unit_type: 'user',
+        unit_id: 'u',
+        timestamp: '2025-01-01T10:00:00Z',
+        context: { flow_id: 'onboarding', plan: 'pro' },
+      })
+      .expect(200);
     const page = await open('/datasets', 'carla', 'curator');
     await button(page, 'New dataset').click();
     await field(page, 'Name').fill('live answers');
@@ -162,6 +171,9 @@ describeInBrowser('curating datasets', () => {
     await field(page, 'Instructions').fill('Be brief.');
     await field(page, 'Capture production conversations').check();
     await field(page, 'Share of answers').fill('7');
+    await field(page, 'Add a context key to the condition').click();
+    await page.getByRole('option', { name: 'flow_id' }).click();
+    expect(JSON.parse(await field(page, 'Condition').inputValue())).toEqual({ flow_id: '' });
     await field(page, 'Condition').fill('{"flow_id": {"$nope": 1}}');
     await button(page, 'Save settings').click();
     await describedAs(field(page, 'Condition'), /\$nope is not a known operator/);

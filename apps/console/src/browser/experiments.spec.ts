@@ -268,6 +268,49 @@ describeInBrowser('the product pages', () => {
     expect(body.metrics).toMatchObject([{ ...metrics[0], quantile: 0.99 }, metrics[1]]);
   });
 
+  it('offer the event types and keys that have arrived, and take others too', async () => {
+    await run('offers', [
+      [3, 1],
+      [3, 1],
+    ]);
+    await log([
+      event('custom.llm_call', 'u', { metrics: { cost_usd: 1, ms: 2 }, context: { model: 'm' } }),
+      event('meal_swapped', 'u', { metrics: { swaps: 1 }, context: { plan: 'pro' } }),
+    ]);
+    const page = await asExperimenter('/experiments/offers/edit');
+    const choose = async (label, offered, choice) => {
+      await field(page, label).clear();
+      await field(page, label).click();
+      const options = page.getByRole('listbox', { name: label }).getByRole('option');
+      await eventually(async () => expect(await options.allTextContents()).toEqual(offered));
+      await options.filter({ hasText: choice }).click();
+    };
+    const types = ['plan_generated4', 'plan_accepted2', 'custom.llm_call1', 'meal_swapped1'];
+    await choose('Event type', types, 'custom.llm_call');
+    await field(page, 'Measure').selectOption('mean');
+    await choose('Field', ['cost_usd', 'ms'], 'cost_usd');
+    await choose('Segments', ['model', 'plan'], 'plan');
+    await field(page, 'Exposure event').fill('custom.not_yet_sent');
+    await audit(page, 'experiment-form-offers');
+    await button(page, 'Save changes').click();
+    await see(page, 'Experiment saved');
+    expect((await api('assignment').get('/api/v1/experiments/offers')).body).toMatchObject({
+      metrics: [{ event_type: 'custom.llm_call', field: 'cost_usd' }],
+      segments: ['plan'],
+      exposure_event_type: 'custom.not_yet_sent',
+    });
+
+    await link(page, 'Events').click();
+    await see(page, 'offers-0-0');
+    await field(page, 'Event type').click();
+    await audit(page, 'events-types');
+    await choose('Event type', types, 'meal_swapped');
+    await row(page, 'offers-0-0').waitFor({ state: 'detached' });
+    await link(page, 'Events').click();
+    await see(page, 'offers-0-0');
+    expect(await field(page, 'Event type').inputValue()).toBe('');
+  });
+
   it('follow events as they arrive, filter them, and show their numbers digit for digit', async () => {
     const page = await asExperimenter('/events');
     await see(page, 'No events yet');

@@ -4,6 +4,7 @@ import { useState } from 'react';
 import { changedFields } from '../api/changed-fields';
 import { fieldErrorsOf } from '../api/field-errors';
 import { useEdit } from '../api/versions';
+import { ConditionKeyPicker } from '../events/event-inputs';
 import { FormFooter } from '../ui/form-footer';
 import { fromPercent, toPercent } from '../ui/format';
 import { JsonField, parseObject, toJson } from '../ui/json';
@@ -105,6 +106,11 @@ export function Settings({ dataset }: { dataset: Dataset }) {
               placeholder='{ "flow_id": "onboarding_v1" }'
               {...form.getInputProps('condition')}
               error={errors['capture.condition']}
+            />
+            <ConditionKeyPicker
+              eventType="message_sent"
+              value={values.condition}
+              onChange={(condition) => form.setFieldValue('condition', condition)}
             />
           </>
         )}

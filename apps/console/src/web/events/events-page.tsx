@@ -11,6 +11,7 @@ import { ChoiceFilter, FilterBar, TextFilter } from '../ui/filters';
 import { fromLocalInput } from '../ui/format';
 import { Page } from '../ui/page';
 import { useFilters } from '../ui/use-filters';
+import { EventTypeFilter } from './event-inputs';
 import { EventSheet } from './event-sheet';
 
 const POLL_MS = 2000;
@@ -61,7 +62,7 @@ export function EventsPage() {
       }
     >
       <FilterBar columns={5}>
-        <TextFilter name="event_type" label="Event type" placeholder="plan_accepted" />
+        <EventTypeFilter />
         <TextFilter name="unit_id" label="Unit id" />
         {experiments ? (
           <ChoiceFilter

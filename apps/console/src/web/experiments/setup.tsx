@@ -28,6 +28,7 @@ export function Setup({ experiment }: { experiment: Experiment }) {
             Winner: experiment.winner,
             'Analysis starts': analysis_start && <Time value={analysis_start} />,
             'Exposure event': experiment.exposure_event_type,
+            Segments: experiment.segments.join(', ') || null,
             Id: experiment.id,
           }}
         />

@@ -7,7 +7,7 @@ import {
   type TextInputProps,
 } from '@mantine/core';
 import { useDebouncedCallback, useDidUpdate } from '@mantine/hooks';
-import { type ReactNode, useRef } from 'react';
+import { type ReactNode, useRef, useState } from 'react';
 import { useFilters } from './use-filters';
 
 export function FilterBar({ columns = 4, children }: { columns?: number; children: ReactNode }) {
@@ -23,22 +23,34 @@ export function FilterBar({ columns = 4, children }: { columns?: number; childre
   );
 }
 
-/** Sets the search parameter `name` once the typing pauses. */
-export function TextFilter({ name, ...input }: TextInputProps & { name: string }) {
+/** The text of a filter, which becomes the search parameter `name` once the typing pauses. */
+export function useTypedFilter(name: string): [string, (text: string) => void] {
   const [filters, setFilters] = useFilters(name);
-  const apply = useDebouncedCallback((text: string) => setFilters({ [name]: text.trim() }), 250);
-  const field = useRef<HTMLInputElement>(null);
+  const applied = filters[name] ?? '';
+  const [text, setText] = useState(applied);
+  const lastSet = useRef(applied);
+  const apply = useDebouncedCallback((typed: string) => {
+    lastSet.current = typed.trim();
+    setFilters({ [name]: lastSet.current });
+  }, 250);
   // A link may change the address too.
   useDidUpdate(() => {
-    if (field.current && field.current !== document.activeElement)
-      field.current.value = filters[name] ?? '';
-  }, [filters[name]]);
+    if (applied !== lastSet.current) setText((lastSet.current = applied));
+  }, [applied]);
+  const type = (typed: string) => {
+    setText(typed);
+    apply(typed);
+  };
+  return [text, type];
+}
+
+export function TextFilter({ name, ...input }: TextInputProps & { name: string }) {
+  const [text, setText] = useTypedFilter(name);
   return (
     <TextInput
-      ref={field}
       type="search"
-      defaultValue={filters[name]}
-      onChange={(event) => apply(event.target.value)}
+      value={text}
+      onChange={(event) => setText(event.target.value)}
       {...input}
     />
   );

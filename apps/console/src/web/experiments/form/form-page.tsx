@@ -14,6 +14,7 @@ import { useState } from 'react';
 import { useParams } from 'react-router';
 import { assignment } from '../../api/clients';
 import { useEdit } from '../../api/versions';
+import { ContextKeysInput, EventTypeInput } from '../../events/event-inputs';
 import { FormFooter } from '../../ui/form-footer';
 import { inWords } from '../../ui/format';
 import { JsonField } from '../../ui/json';
@@ -63,6 +64,20 @@ function Form({ experiment }: { experiment?: Experiment }) {
       </Panel>
       <VariantFields form={form} isDraft={(experiment?.status ?? 'draft') === 'draft'} />
       <MetricFields form={form} />
+      <Panel title="Analysis">
+        <SimpleGrid cols={{ base: 1, xs: 2 }}>
+          <EventTypeInput
+            label="Exposure event"
+            description="If set, a unit counts only from its first such event."
+            {...form.getInputProps('exposure_event_type')}
+          />
+          <ContextKeysInput
+            label="Segments"
+            description="Context keys that results can be split by."
+            {...form.getInputProps('segments')}
+          />
+        </SimpleGrid>
+      </Panel>
       <Panel title="Audience">
         <Checkbox.Group label="Units" {...form.getInputProps('unit_type')}>
           <Group mt={4}>

@@ -8,6 +8,7 @@ import {
   Switch,
   TextInput,
 } from '@mantine/core';
+import { EventTypeInput, MetricKeyInput } from '../../events/event-inputs';
 import { choicesOf } from '../../ui/format';
 import { Panel } from '../../ui/panel';
 import { AddRow, RemoveRow } from '../../ui/rows';
@@ -47,7 +48,7 @@ export function MetricFields({ form }: { form: ExperimentForm }) {
             <Group align="flex-start" gap="xs" wrap="nowrap">
               <SimpleGrid cols={{ base: 1, xs: 3 }} spacing="xs" flex={1}>
                 <TextInput label="Name" required {...input('name')} />
-                <TextInput
+                <EventTypeInput
                   label="Event type"
                   required
                   placeholder="plan_accepted"
@@ -65,7 +66,8 @@ export function MetricFields({ form }: { form: ExperimentForm }) {
                   {...input('role')}
                 />
                 {usesField(metric) && (
-                  <TextInput
+                  <MetricKeyInput
+                    eventType={metric.event_type}
                     label="Field"
                     required={metric.kind !== 'ratio'}
                     placeholder="latency_ms"
@@ -77,13 +79,17 @@ export function MetricFields({ form }: { form: ExperimentForm }) {
                 )}
                 {metric.kind === 'ratio' && (
                   <>
-                    <TextInput
+                    <EventTypeInput
                       label="Per event of the type"
                       required
                       placeholder="flow_completed"
                       {...input('denominator.event_type')}
                     />
-                    <TextInput label="Or per its field" {...input('denominator.field')} />
+                    <MetricKeyInput
+                      eventType={metric.denominator.event_type}
+                      label="Or per its field"
+                      {...input('denominator.field')}
+                    />
                   </>
                 )}
               </SimpleGrid>

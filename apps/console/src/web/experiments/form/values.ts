@@ -55,6 +55,8 @@ export function valuesOf(experiment?: Experiment) {
     end_at: toLocalInput(experiment?.end_at ?? null),
     targeting: toJson(experiment?.targeting),
     auto_pause: experiment?.auto_pause ?? false,
+    exposure_event_type: experiment?.exposure_event_type ?? '',
+    segments: experiment?.segments ?? [],
     metrics: experiment?.metrics.map(metricRow) ?? [],
     variants: experiment?.variants.map(({ name, allocation, config }) => ({
       ...newVariant(name, toPercent(allocation), toJson(config)),
@@ -72,6 +74,7 @@ export function newExperimentOf(values: Values): AssignmentSchemas['NewExperimen
     description: values.description || null,
     traffic: fromPercent(values.traffic),
     layer: values.layer || null,
+    exposure_event_type: values.exposure_event_type || null,
     start_at: fromLocalInput(values.start_at) ?? null,
     end_at: fromLocalInput(values.end_at) ?? null,
     targeting: parseObject(values.targeting, 'Targeting', 'targeting'),
