@@ -6,6 +6,7 @@ import { serveBareRoute } from './bare-route';
 import { benchCalibration } from './calibration';
 import { benchCompliance } from './compliance';
 import { benchGroundTruth } from './ground-truth';
+import { benchHistory } from './history';
 import { benchIngestion } from './ingestion';
 import { benchConsumer, benchFreshness, benchNewMetric, benchResults } from './results';
 import { type Benchmark, Rig } from './rig';
@@ -13,6 +14,7 @@ import { type Benchmark, Rig } from './rig';
 const BENCHMARKS: Record<string, Benchmark> = {
   assignments: benchAssignments,
   ingestion: benchIngestion,
+  history: benchHistory,
   consumer: benchConsumer,
   freshness: benchFreshness,
   results: benchResults,
