@@ -1,5 +1,6 @@
 import { describeConformance } from '@assay/testing';
 import { event, logEvent } from './intake/intake.fixtures';
+import { call, logRecord, logs, traces } from './otlp/otlp.fixtures';
 import { ingestionService } from './service';
 
 describeConformance({
@@ -9,7 +10,12 @@ describeConformance({
     body: event({ event_id: '990e8400-e29b-41d4-a716-446655440004' }),
   },
   list: '/api/v1/events',
-  servingWrites: ['POST /api/v1/events', 'POST /api/v1/events/batch', 'POST /v1/batch'],
+  servingWrites: [
+    'POST /api/v1/events',
+    'POST /api/v1/events/batch',
+    'POST /v1/batch',
+    'POST /v1/traces',
+  ],
   auditTables: ['erasures'],
   writes: {
     'POST /api/v1/events': () => ({ path: '/api/v1/events', body: event() }),
@@ -31,6 +37,12 @@ describeConformance({
         () => ({ path: `/v1/${call}`, body: { event: 'Seen', userId: 'u' } }),
       ]),
     ),
+    'POST /v1/traces': () => ({ path: '/v1/traces', body: traces([call()]) }),
+    'POST /v1/logs': () => ({
+      path: '/v1/logs',
+      body: logs([logRecord('feature_flag.evaluation', { 'user.id': 'u' })]),
+    }),
+    'POST /v1/metrics': () => ({ path: '/v1/metrics', body: {} }),
     'POST /api/v1/events/republish': async (service) => {
       await logEvent(service, event()).expect(200);
       return { path: '/api/v1/events/republish' };

@@ -7,6 +7,8 @@ import { ErasureRecord } from './erasure/erasure.entity';
 import { EventEntity } from './intake/event.entity';
 import { Events1766000002000 } from './migrations/1766000002000-events';
 import { Arrivals1797800002001 } from './migrations/1797800002001-arrivals';
+import { SpanClaims1797800002100 } from './migrations/1797800002100-span-claims';
+import { SpanClaim } from './otlp/span-claim.entity';
 import { IngestionSettings } from './settings';
 
 export const ingestionService: ServiceDefinition = {
@@ -19,7 +21,12 @@ export const ingestionService: ServiceDefinition = {
   errors: flatErrors,
   database: {
     schema: 'ingestion',
-    entities: [...busEntities, ErasureRecord, EventEntity, EventTally, RejectionCount],
-    migrations: [...busMigrations, Events1766000002000, Arrivals1797800002001],
+    entities: [...busEntities, ErasureRecord, EventEntity, EventTally, RejectionCount, SpanClaim],
+    migrations: [
+      ...busMigrations,
+      Events1766000002000,
+      Arrivals1797800002001,
+      SpanClaims1797800002100,
+    ],
   },
 };

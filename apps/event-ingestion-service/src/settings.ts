@@ -1,7 +1,16 @@
 import { BusSettings, TOPICS } from '@assay/events';
-import { NumberField, TextField } from '@assay/platform';
+import { defineField, NumberField, TextField } from '@assay/platform';
+import { type Prices, pricesFault } from './otlp/prices';
 
 const optional = true;
+
+function jsonFromText(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return text;
+  }
+}
 
 export class IngestionSettings extends BusSettings {
   @NumberField({ optional, integer: true, min: 1 }) RATE_LIMIT_EVENTS_PER_UNIT = 1000;
@@ -14,6 +23,11 @@ export class IngestionSettings extends BusSettings {
     matches: { pattern: /^[\w.-]{1,249}:\P{Cc}{1,200}$/u, message: 'must be topic:tenant' },
   })
   KAFKA_INBOUND_TOPICS: string[] = [];
+  @defineField(
+    { schema: { type: 'object' }, fromText: jsonFromText, check: pricesFault },
+    { optional },
+  )
+  MODEL_PRICES: Prices = {};
 
   /** The tenant of each topic in `KAFKA_INBOUND_TOPICS`. */
   get boundTopics(): Map<string, string> {

@@ -43,11 +43,11 @@ export interface RoutePolicy {
   cors?: boolean;
   /** Lets `TRUSTED_SERVICES` name the tenant in `X-Tenant-Id`. */
   trustedServices?: boolean;
-  /** For a route whose protocol has an error body of its own, which replaces problem+json. */
+  /** For a route whose protocol has an error body of its own, which then replaces problem+json. */
   errorBody?: (
     problem: Problem,
     request: FastifyRequest,
-  ) => { type: string; body: string | Buffer };
+  ) => { type: string; body: string | Buffer } | undefined;
   /** Changes nothing in a dry run. Any other route refuses to be asked for one. */
   dryRun?: boolean;
 }

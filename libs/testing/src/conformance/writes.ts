@@ -75,7 +75,7 @@ export function describeWrites(service: TestService, subject: Subject): void {
         const inDryRuns = await tablesChangedBy(service, async () => {
           for (const flag of ['dry_run', 'dryRun', 'dry-run'])
             statuses.push((await send({ [flag]: 'true' })).status);
-          expectProblem(await send({ dry_run: '1' }), 400);
+          await send({ dry_run: '1' }).expect(400, /dry_run/);
         });
         expect(inDryRuns).toEqual([]);
 
