@@ -14,8 +14,8 @@ export function idOf(value: unknown): unknown {
 }
 
 /**
- * An alias does not say whether its `previousId` was a user's or an anonymous one, unless it is the
- * `anonymousId` too. So both are linked: an id that was never used has no events.
+ * An alias does not say what kind of id its `previousId` is. Taken for a user's, a device's id would
+ * join all who sign in on it. So it counts as a user's too only beside a different `anonymousId`.
  */
 function linksOf(message: Record<string, unknown>, mayJoinUsers: boolean): object[] | undefined {
   const anonymous = idOf(message.anonymousId);
@@ -23,7 +23,8 @@ function linksOf(message: Record<string, unknown>, mayJoinUsers: boolean): objec
   const links = [{ unit_type: 'session', unit_id: anonymous }];
   if (previous !== anonymous && previous !== idOf(message.userId)) {
     links.push({ unit_type: 'session', unit_id: previous });
-    if (mayJoinUsers) links.push({ unit_type: 'user', unit_id: previous });
+    if (mayJoinUsers && anonymous !== undefined)
+      links.push({ unit_type: 'user', unit_id: previous });
   }
   const named = links.filter(({ unit_id }) => unit_id !== undefined);
   return named.length > 0 ? named : undefined;
@@ -53,7 +54,9 @@ export function fromSegment(message: unknown, receivedAt: string, mayJoinUsers =
   } = message;
   const id = idOf(messageId);
   const user = idOf(userId);
-  const payload = properties ?? traits;
+  // RudderStack's SDKs keep a user's traits in the context.
+  const userTraits = type === 'identify' && isObject(context) ? context.traits : undefined;
+  const payload = properties ?? traits ?? (isObject(userTraits) ? userTraits : undefined);
   const numbers = isObject(properties)
     ? Object.entries(properties).filter(([, value]) => Number.isFinite(numberOf(value)))
     : [];

@@ -148,6 +148,11 @@ it("gives each message its batch's context", async () => {
   ]);
 });
 
+it("finds the traits of RudderStack's identify call in its context", async () => {
+  await send([{ type: 'identify', userId: 'u', context: { traits: { plan: 'pro' } } }]).expect(200);
+  expect(await stored(service)).toMatchObject([{ payload: { plan: 'pro' } }]);
+});
+
 describe('a clock', () => {
   beforeEach(() => service.clock.set('2026-03-01T12:00:00Z'));
   // A minute passed between the event and its sending, on a phone that is a day slow.
@@ -209,7 +214,12 @@ describe('links', () => {
     ['a visitor', track({ userId: '', anonymousId: 'a' }), undefined],
     ['a user alone', track({ anonymousId: null, previousId: 'p' }), undefined],
     ["a visitor's alias", alias({ previousId: 'a', anonymousId: 'a' }), [session('a')]],
-    ['an alias of either kind', alias({ previousId: 'p' }), [session('p'), user('p')]],
+    ['an alias of what may be a shared device', alias({ previousId: 'p' }), [session('p')]],
+    [
+      "a user's alias",
+      alias({ previousId: 'p', anonymousId: 'a' }),
+      [session('a'), session('p'), user('p')],
+    ],
     ['an alias of itself', alias({ previousId: 'u', anonymousId: 'a' }), [session('a')]],
   ])('of %s', async (_name, message, links) => {
     await send([message]).expect(200);
@@ -226,11 +236,13 @@ describe('links', () => {
 describe('a public key', () => {
   it('joins no two users, sends no reserved type, and opens no other route', async () => {
     const batch = [
-      { type: 'alias', userId: 'u', previousId: 'p' },
+      { type: 'alias', userId: 'u', previousId: 'p', anonymousId: 'a' },
       track({ event: 'Course Completed' }),
     ];
     await send(batch, {}, 'tracker').expect(200);
-    expect((await stored(service)).map(({ links }) => links)).toEqual([[session('p')]]);
+    expect((await stored(service)).map(({ links }) => links)).toEqual([
+      [session('a'), session('p')],
+    ]);
     await service.as('tracker').post('/api/v1/events', event()).expect(403);
   });
 
