@@ -1,16 +1,14 @@
 // OpenFeature's own providers against the built service. Each reads the protocol in its own way.
-import { once } from 'node:events';
-import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { ApiClient, createDatabase, eventually, query, spawnService } from '@assay/testing';
 import { OFREPProvider } from '@openfeature/ofrep-provider';
 import { OpenFeature } from '@openfeature/server-sdk';
-import { build } from 'esbuild';
-import { chromium } from 'playwright-core';
+import { launchChromium, useSites } from './browser.fixtures';
 import { run, useOutsideFolder } from './shipping.fixtures';
 
 const programs = join(__dirname, 'ofrep');
 const goProgram = join(useOutsideFolder(), 'evaluate');
+const startSite = useSites();
 const REQUESTS_A_MINUTE = 30;
 const context = { targetingKey: 'u', unit_type: 'user', plan: 'free' };
 const fallback = { fallback: true };
@@ -32,21 +30,8 @@ const SERVING = {
 const KEYS = [...Object.keys(SKIPPING), ...Object.keys(SERVING), 'missing'];
 
 let service, baseUrl, browser, allowed, disallowed;
-const sites = [];
 const as = (role, subject) =>
   new ApiClient(() => baseUrl, { subject, tenantId: 'shop', roles: [role] });
-
-/** Serves a page with this script, and resolves with its origin. */
-async function startSite(script) {
-  const site = createServer(({ url }, response) => {
-    const [type, body] =
-      url === '/page.js' ? ['javascript', script] : ['html', '<script src="/page.js"></script>'];
-    response.setHeader('content-type', `text/${type}; charset=utf-8`).end(body);
-  });
-  sites.push(site);
-  await once(site.listen(0, '127.0.0.1'), 'listening');
-  return `http://127.0.0.1:${site.address().port}`;
-}
 
 async function createExperiments(database) {
   const api = as('admin', 'admin');
@@ -70,14 +55,8 @@ async function createExperiments(database) {
 }
 
 beforeAll(async () => {
-  const { outputFiles } = await build({
-    entryPoints: [join(programs, 'page.fixtures.mjs')],
-    bundle: true,
-    globalName: 'app',
-    write: false,
-  });
-  allowed = await startSite(outputFiles[0].text);
-  disallowed = await startSite(outputFiles[0].text);
+  allowed = await startSite(join(programs, 'page.fixtures.mjs'));
+  disallowed = await startSite(join(programs, 'page.fixtures.mjs'));
 
   const DATABASE_URL = await createDatabase();
   service = spawnService('assignment-service', {
@@ -89,22 +68,11 @@ beforeAll(async () => {
   await createExperiments(DATABASE_URL);
 
   await run('go', ['build', '-buildvcs=false', '-o', goProgram], { cwd: programs });
-  browser = await chromium.launch({
-    executablePath: process.env.CHROMIUM_PATH || (await run('which', ['chromium'])).trim(),
-    args: [
-      '--disable-gpu',
-      '--disable-quic',
-      '--disable-background-networking',
-      '--disable-component-update',
-      '--disable-sync',
-      '--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1',
-    ],
-  });
+  browser = await launchChromium();
 }, 600_000);
 
 afterAll(async () => {
   await Promise.all([browser?.close(), service?.stop(), OpenFeature.close()]);
-  for (const site of sites) site.close();
 });
 
 /** Opens a page, and connects its provider. `call` runs an export of the page's script. */
