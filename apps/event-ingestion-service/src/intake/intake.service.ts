@@ -79,12 +79,14 @@ export class IntakeService {
     this.listeners.push(listener);
   }
 
-  async logOne(arrival: Arrival, text: string | undefined): Promise<EventReceipt> {
+  logOne(arrival: Arrival, text: string | undefined): Promise<EventReceipt> {
+    return this.logEvent(arrival, parseExactly(text ?? '{}'));
+  }
+
+  async logEvent(arrival: Arrival, given: unknown): Promise<EventReceipt> {
     let quota: Quota | undefined;
     const onQuota = (taken: Quota) => arrival.onQuota((quota = taken));
-    const [verdict] = (await this.accept({ ...arrival, onQuota }, [
-      parseExactly(text ?? '{}'),
-    ])) as [Verdict];
+    const [verdict] = (await this.accept({ ...arrival, onQuota }, [given])) as [Verdict];
     if (verdict.faults) throw problemOf(verdict, quota);
     return { event_id: verdict.event.id, status: 'accepted' };
   }
@@ -125,7 +127,8 @@ export class IntakeService {
     });
     if (tightest) arrival.onQuota(tightest);
     verdicts.forEach(({ faults }, index) => {
-      if (faults) for (const listener of this.listeners) listener(arrival, events[index], faults[0]);
+      if (faults)
+        for (const listener of this.listeners) listener(arrival, events[index], faults[0]);
     });
     await this.store.commit({
       events: verdicts.flatMap(({ event }) => event ?? []),
