@@ -8,7 +8,7 @@ import { isOurEvent, readData } from './from-cloud-event';
 
 export const STRUCTURED_TYPE = 'application/cloudevents+json';
 
-type Mode = 'binary' | 'structured' | 'batch';
+export type Mode = 'binary' | 'structured' | 'batch';
 
 function modeOf(contentType: string | undefined, specVersion: unknown): Mode | undefined {
   const match = /^application\/cloudevents(-batch)?/i.exec(contentType ?? '');

@@ -45,9 +45,11 @@ export function readData(bytes: Buffer, contentType: unknown): unknown {
 function dataOf({ data, data_base64, datacontentencoding, datacontenttype }: Fields): unknown {
   // The second form is that of version 0.3.
   const encoded = data_base64 ?? (datacontentencoding === 'base64' ? data : undefined);
-  return typeof encoded === 'string'
+  if (encoded == null) return data;
+  // Node would skip what is not base64, in silence.
+  return typeof encoded === 'string' && /^[\w+/\r\n-]*={0,2}\r?\n?$/.test(encoded)
     ? readData(Buffer.from(encoded, 'base64'), datacontenttype)
-    : data;
+    : unreadable('invalid_data_base64', 'data_base64', 'data_base64 must be base64');
 }
 
 const isText = (value: unknown): value is string => typeof value === 'string' && value !== '';
