@@ -35,3 +35,13 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: '{{ $labels.task }} in {{ $labels.job }} keeps failing'
+      # A gap is usually found at start-up, before the first scrape, where `increase` cannot see it.
+      - alert: AssayMessagesSkipped
+        expr: >
+          sum by (job, consumer, topic) (
+            (assay_consumer_skipped_total unless assay_consumer_skipped_total offset 1h)
+            or increase(assay_consumer_skipped_total[1h])
+          ) > 0
+        labels: { severity: critical }
+        annotations:
+          summary: '{{ $labels.consumer }} missed up to {{ $value | printf "%.0f" }} messages of {{ $labels.topic }}'

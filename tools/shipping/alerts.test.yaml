@@ -9,6 +9,7 @@ tests:
       - { series: 'assay_consumer_lag{job="well", consumer="c"}', values: 50x30 }
       - { series: 'assay_dead_letters{job="ill", consumer="c"}', values: 1x30 }
       - { series: 'assay_dead_letters{job="well", consumer="c"}', values: 0x30 }
+      - { series: 'assay_consumer_skipped_total{job="ill", consumer="c"}', values: 7x30 }
       - { series: 'assay_job_failures_total{job="ill", task="t"}', values: 0+60x30 }
       - { series: 'assay_job_failures_total{job="well", task="t"}', values: 3x30 }
       - {
@@ -36,3 +37,22 @@ tests:
           - { labels: '{alertname="AssayDeadLetters", job="ill"}', value: 1 }
           - { labels: '{alertname="AssayErrorRate", job="ill"}', value: 1 }
           - { labels: '{alertname="AssayJobFailing", job="ill"}', value: 1 }
+          - { labels: '{alertname="AssayMessagesSkipped", job="ill"}', value: 1 }
+  # A gap at start-up fires for an hour, with its size, and so does a later one.
+  - interval: 1m
+    input_series:
+      - series: 'assay_consumer_skipped_total{job="j", consumer="c", topic="t"}'
+        values: 7x99 12x99
+    alert_rule_test:
+      - alertname: AssayMessagesSkipped
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: &gap { job: j, consumer: c, topic: t, severity: critical }
+            exp_annotations: { summary: c missed up to 7 messages of t }
+      - { alertname: AssayMessagesSkipped, eval_time: 90m, exp_alerts: [] }
+      - alertname: AssayMessagesSkipped
+        eval_time: 110m
+        exp_alerts:
+          - exp_labels: *gap
+            exp_annotations: { summary: c missed up to 5 messages of t }
+      - { alertname: AssayMessagesSkipped, eval_time: 190m, exp_alerts: [] }

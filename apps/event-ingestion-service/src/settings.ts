@@ -44,7 +44,8 @@ export class IngestionSettings extends BusSettings {
     const { boundTopics } = this;
     if (boundTopics.size < this.KAFKA_INBOUND_TOPICS.length)
       found.push('KAFKA_INBOUND_TOPICS: names a topic twice');
-    if (Object.values(TOPICS).some((topic) => boundTopics.has(topic)))
+    const own = Object.values(TOPICS).flatMap((topic) => [topic, this.prefixed(topic)]);
+    if (own.some((topic) => boundTopics.has(topic)))
       found.push("KAFKA_INBOUND_TOPICS: must not name one of Assay's own topics");
     if (boundTopics.size > 0 && !this.KAFKA_BROKERS)
       found.push('KAFKA_INBOUND_TOPICS: needs KAFKA_BROKERS');

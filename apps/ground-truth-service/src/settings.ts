@@ -1,5 +1,5 @@
 import { BusSettings } from '@assay/events';
-import { EnumField, NumberField, TextField, UrlField } from '@assay/platform';
+import { EnumField, NumberField, UrlField } from '@assay/platform';
 
 const optional = true;
 
@@ -9,11 +9,6 @@ export class GroundTruthSettings extends BusSettings {
 
   @UrlField(['https', 'http'], { optional }) COMPLIANCE_URL?: string;
   @NumberField({ optional, integer: true, min: 1, max: 60_000 }) COMPLIANCE_TIMEOUT_MS = 2000;
-  @UrlField(['https', 'http'], { optional }) OAUTH_TOKEN_URL?: string;
-  @TextField({ optional }) OAUTH_CLIENT_ID?: string;
-  @TextField({ optional, maxLength: 4096 }) OAUTH_CLIENT_SECRET?: string;
-  @TextField({ optional, maxLength: 2000 }) OAUTH_SCOPE?: string;
-  @TextField({ optional, maxLength: 2000 }) OAUTH_AUDIENCE?: string;
 
   override conflicts(): string[] {
     const found = super.conflicts();

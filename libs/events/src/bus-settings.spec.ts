@@ -20,10 +20,29 @@ it('has production choose PostgreSQL aloud', () => {
 });
 
 it.each([
+  [undefined, 'assay.events.v1'],
+  ['', 'assay.events.v1'],
+  ['staging', 'staging.assay.events.v1'],
+  ['staging.', 'staging.assay.events.v1'],
+  ['staging-', 'staging-assay.events.v1'],
+])("with KAFKA_PREFIX=%s names a topic %s, and leaves another's alone", (KAFKA_PREFIX, name) => {
+  const settings = load({ KAFKA_PREFIX });
+  expect(settings.kafkaTopic('assay.events.v1')).toBe(name);
+  expect(settings.kafkaTopic('shop.events')).toBe('shop.events');
+});
+
+it("takes OAuth settings without their secret, where they are another service's", () => {
+  const shared = { OAUTH_TOKEN_URL: 'https://id.example/token', OAUTH_CLIENT_ID: 'truth' };
+  expect(load(shared).oauthClient).toBeUndefined();
+});
+
+it.each([
   [{ EVENT_TRANSPORT: 'kafka' }, 'EVENT_TRANSPORT'],
   [{ EVENT_TRANSPORT: 'postgres', KAFKA_BROKERS: 'a:9092' }, 'EVENT_TRANSPORT'],
   [{ KAFKA_BROKERS: 'kafka://a' }, 'must be host:port'],
   [{ KAFKA_SASL_USERNAME: 'me' }, 'set all or none'],
+  [{ KAFKA_SASL_MECHANISM: 'oauthbearer', OAUTH_CLIENT_ID: 'me' }, 'needs OAUTH_TOKEN_URL'],
+  [{ KAFKA_PREFIX: 'my staging' }, 'KAFKA_PREFIX'],
   [{ KAFKA_SSL: 'true', KAFKA_SSL_CA: '/etc/ca.pem' }, 'must be PEM text'],
 ])('refuses %j', (env, message) => {
   expect(() => load(env)).toThrow(message);

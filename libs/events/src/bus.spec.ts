@@ -20,8 +20,10 @@ import {
   BusSettings,
   Consumers,
   DeadLettersModule,
+  TOPICS,
   UNIT_ERASED,
 } from '.';
+import { withAdmin } from './transports/kafka-topics';
 import { Transport } from './transports/transport';
 
 class Notes1766000009000 {
@@ -32,8 +34,7 @@ const running = [];
 afterEach(() => Promise.all(running.splice(0).map((service) => service.stop())));
 
 /** A topic and a database of its own. `fault` may throw, after the batch has been written. */
-async function setUp(baseEnv) {
-  const topic = `test.${randomUUID()}`;
+async function setUp(baseEnv, topic = `test.${randomUUID()}`) {
   const DATABASE_URL = await createDatabase();
   const rig = { topic, fault: () => undefined };
 
@@ -312,23 +313,101 @@ describeWithKafka('on Kafka, the bus', () => {
   });
   describeTransport(() => ({ KAFKA_BROKERS: kafka().brokers }));
 
-  async function limitMessages(topic, bytes, create = false) {
-    const admin = new Kafka({ brokers: [kafka().brokers], logLevel: logLevel.NOTHING }).admin();
+  const client = () => new Kafka({ brokers: [kafka().brokers], logLevel: logLevel.NOTHING });
+  const asAdmin = (use) => withAdmin(client(), use);
+
+  function limitMessages(topic, bytes, create = false) {
     const configEntries = [{ name: 'max.message.bytes', value: String(bytes) }];
-    await (create
-      ? admin.createTopics({ topics: [{ topic, configEntries }], waitForLeaders: false })
-      : admin.alterConfigs({ resources: [{ type: 2, name: topic, configEntries }] }));
-    await admin.disconnect();
+    return asAdmin((admin) =>
+      create
+        ? admin.createTopics({ topics: [{ topic, configEntries }], waitForLeaders: false })
+        : admin.alterConfigs({ resources: [{ type: 2, name: topic, configEntries }] }),
+    );
   }
+
+  it('keeps installations with different prefixes apart', async () => {
+    const rigs = [];
+    for (const KAFKA_PREFIX of ['staging', '']) {
+      const rig = await setUp({ KAFKA_BROKERS: kafka().brokers, KAFKA_PREFIX }, TOPICS.events);
+      await rig.start();
+      await rig.send(`first ${KAFKA_PREFIX}`);
+      rigs.push([rig, KAFKA_PREFIX]);
+    }
+    for (const [rig, prefix] of rigs) {
+      await rig.send(`last ${prefix}`);
+      await rig.expectNotes([`first ${prefix}`, `last ${prefix}`]);
+      await rig.expectMetric(/^assay_consumer_lag\{.*topic="assay.events.v1"\} 0$/m);
+    }
+    await asAdmin(async (admin) => {
+      expect(await admin.listTopics()).toContain('staging.assay.events.v1');
+      expect((await admin.listGroups()).groups.map(({ groupId }) => groupId)).toContain(
+        'staging.assay.events.v1.first',
+      );
+    });
+  });
+
+  describe('when its offset is no longer in the topic', () => {
+    const jumps = (rig) => rig.service.logs.filter((line) => 'partition' in line);
+
+    /** Reads one message, stops, and misses three, of which the topic then keeps the last. */
+    async function fallBehind() {
+      const rig = await setUp({ KAFKA_BROKERS: kafka().brokers, KAFKA_PARTITIONS: '1' });
+      await rig.start();
+      await rig.send('read');
+      await rig.expectNotes(['read']);
+      await rig.service.stop();
+      await rig.start({ consumer: null });
+      await rig.send('lost', 'lost', 'kept');
+      await rig.expectMetric(/^assay_outbox_depth 0$/m);
+      const partitions = [{ partition: 0, offset: '3' }];
+      await asAdmin(async (admin) => {
+        // Loads the topic's metadata, which the next call takes for granted.
+        await admin.fetchTopicOffsets(rig.topic);
+        await admin.deleteTopicRecords({ topic: rig.topic, partitions });
+      });
+      return rig;
+    }
+
+    it('reports the gap once, and reads on', async () => {
+      const rig = await fallBehind();
+      await rig.start();
+      await rig.expectNotes(['read', 'kept']);
+      expect(jumps(rig)).toMatchObject([
+        { level: 'error', topic: rig.topic, from: 1, to: 3, gap: 2 },
+      ]);
+      await rig.expectMetric(/^assay_consumer_skipped_total\{.*\} 2$/m);
+
+      await rig.service.restart();
+      await rig.send('next');
+      await rig.expectNotes(['read', 'kept', 'next']);
+      expect(jumps(rig)).toHaveLength(1);
+    });
+
+    it('reports it also if the broker has forgotten the group', async () => {
+      const rig = await fallBehind();
+      await asAdmin((admin) => admin.deleteGroups([`${rig.topic}.first`]));
+      await rig.start();
+      await rig.expectNotes(['read', 'kept']);
+      expect(jumps(rig)).toMatchObject([{ from: 0, to: 3, gap: 3 }]);
+    });
+
+    it('starts again if the topic ends before it', async () => {
+      const rig = await fallBehind();
+      const partitions = [{ partition: 0, offset: '99' }];
+      const groupId = `${rig.topic}.first`;
+      await asAdmin((admin) => admin.setOffsets({ groupId, topic: rig.topic, partitions }));
+      await rig.start();
+      await rig.expectNotes(['read', 'kept']);
+      expect(jumps(rig)).toMatchObject([{ level: 'warn', from: 99, to: 3 }]);
+    });
+  });
 
   it('reads repeated headers that agree, and sets a message aside if they do not', async () => {
     const rig = await setUp({ KAFKA_BROKERS: kafka().brokers });
     await rig.start();
     await rig.send('first');
     await rig.expectNotes(['first']);
-    const producer = new Kafka({ brokers: [kafka().brokers], logLevel: logLevel.NOTHING }).producer(
-      { createPartitioner: Partitioners.DefaultPartitioner },
-    );
+    const producer = client().producer({ createPartitioner: Partitioners.DefaultPartitioner });
     const messages = Object.entries({
       'two tenants': { tenant_id: ['ours', 'theirs'] },
       'two ids': { tenant_id: 'ours', ce_id: ['1', '2'] },

@@ -1,5 +1,5 @@
 export { defaultDataDir } from './folders';
-export { kafkaJars } from './kafka-jars';
+export { java, kafkaJars } from './kafka-jars';
 export { LocalKafka } from './local-kafka';
 export { LocalPostgres } from './local-postgres';
 export { freePort, isPortBusy, waitUntil } from './ports';

@@ -12,6 +12,8 @@ export interface LocalKafkaOptions {
   port: number;
   /** Broker settings beyond the defaults. */
   settings?: Record<string, string | number>;
+  /** Further options of the JVM. */
+  javaOptions?: string[];
 }
 
 const LOGGING = `
@@ -59,6 +61,7 @@ export class LocalKafka {
       '-XX:+UseSerialGC',
       '-XX:TieredStopAtLevel=1',
       '-Dlog4j2.configurationFile=log4j2.properties',
+      ...(this.options.javaOptions ?? []),
       '-cp',
       join(await kafkaJars(), '*'),
     ];

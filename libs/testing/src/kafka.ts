@@ -11,16 +11,26 @@ interface KafkaOptions {
   started?: boolean;
   /** Further settings of the broker, which may use the port two after its own. */
   settings?: (folder: string, port: number) => Record<string, string>;
+  javaOptions?: () => string[];
 }
 
 /** A broker for the enclosing `describe`. Topics have fixed names, so test files cannot share one. */
-export function useKafka({ started = true, settings }: KafkaOptions = {}): () => LocalKafka {
+export function useKafka({
+  started = true,
+  settings,
+  javaOptions,
+}: KafkaOptions = {}): () => LocalKafka {
   let folder: string;
   let kafka: LocalKafka;
   beforeAll(async () => {
     folder = mkdtempSync(join(tmpdir(), 'assay-test-'));
     const port = await freePort(3);
-    kafka = new LocalKafka({ folder, port, settings: settings?.(folder, port) });
+    kafka = new LocalKafka({
+      folder,
+      port,
+      settings: settings?.(folder, port),
+      javaOptions: javaOptions?.(),
+    });
     if (started) await kafka.start();
   });
   afterAll(async () => {

@@ -28,19 +28,7 @@ export class Training {
     private readonly settings: GroundTruthSettings,
     private readonly clock: Clock,
   ) {
-    const {
-      OAUTH_TOKEN_URL: tokenUrl,
-      OAUTH_CLIENT_ID: clientId,
-      OAUTH_CLIENT_SECRET: clientSecret,
-    } = settings;
-    if (tokenUrl && clientId && clientSecret)
-      this.client = new ClientCredentials({
-        tokenUrl,
-        clientId,
-        clientSecret,
-        scope: settings.OAUTH_SCOPE,
-        audience: settings.OAUTH_AUDIENCE,
-      });
+    this.client = settings.oauthClient && new ClientCredentials(settings.oauthClient);
   }
 
   /**

@@ -1,12 +1,16 @@
 // kafkajs is unmaintained. This file sets it up and mends it; only `kafka-*.ts` may import it.
+import type { Clock } from '@assay/platform';
 import { decompress as unzstd } from 'fzstd';
-import { CompressionCodecs, CompressionTypes, Kafka, logLevel, type SASLOptions } from 'kafkajs';
+import { CompressionCodecs, CompressionTypes, Kafka, logLevel } from 'kafkajs';
 import snappy from 'kafkajs-snappy';
 import RequestQueue from 'kafkajs/src/network/requestQueue';
 import produce from 'kafkajs/src/protocol/requests/produce';
 import { decompress as unlz4 } from 'lz4js';
 import type { BusSettings } from '../bus-settings';
+import { type Jump, logOfJumps, reportJumps } from './kafka-gaps';
 import { encodeProduceRequest, type Send } from './kafka-produce-request';
+import { saslOf } from './kafka-sasl';
+import { readOnlyCommitted } from './kafka-transactions';
 
 const readOnlyCodec = (decompress: (bytes: Uint8Array) => Uint8Array) => () => ({
   decompress: (bytes: Buffer) => Promise.resolve(Buffer.from(decompress(bytes))),
@@ -30,12 +34,15 @@ produce.protocol = (api) => (send: Send) => {
   return exchange;
 };
 
-export function createKafkaClient(clientId: string, settings: BusSettings): Kafka {
-  const {
-    KAFKA_SASL_MECHANISM: mechanism,
-    KAFKA_SASL_USERNAME: username,
-    KAFKA_SASL_PASSWORD: password,
-  } = settings;
+readOnlyCommitted();
+reportJumps();
+
+export function createKafkaClient(
+  clientId: string,
+  settings: BusSettings,
+  clock: Clock,
+  onJump: (jump: Jump) => void,
+): Kafka {
   return new Kafka({
     clientId,
     brokers: settings.KAFKA_BROKERS ?? [],
@@ -44,11 +51,15 @@ export function createKafkaClient(clientId: string, settings: BusSettings): Kafk
       cert: settings.KAFKA_SSL_CERT,
       key: settings.KAFKA_SSL_KEY,
     },
-    sasl: mechanism && ({ mechanism, username, password } as SASLOptions),
+    sasl: saslOf(settings, clock),
+    // How long before its end a session is renewed. By then the token must have been replaced, or
+    // every request would renew it again, which a broker refuses.
+    reauthenticationThreshold: 2000,
     connectionTimeout: 3000,
     requestTimeout: 15_000,
     // Our jobs retry for as long as an outage lasts, and log it once. These only bridge a hiccup.
     retry: { retries: 2, initialRetryTime: 100 },
-    logLevel: logLevel.NOTHING,
+    logLevel: logLevel.ERROR,
+    logCreator: logOfJumps(onJump),
   });
 }

@@ -58,6 +58,8 @@ export class KafkaReader {
     await this.consumer.subscribe({ topics: this.reader.topics, fromBeginning: true });
     await this.consumer.run({
       eachBatchAutoResolve: false,
+      // Or the offset is not committed after a batch in which every record was aborted.
+      autoCommitThreshold: 1,
       eachBatch: (payload) => this.deliver(payload),
     });
   }

@@ -1,9 +1,18 @@
-import { Jobs, MIB, SERVICE, type ServiceDefinition } from '@assay/platform';
+import {
+  Clock,
+  Jobs,
+  Logger,
+  Metrics,
+  MIB,
+  SERVICE,
+  type ServiceDefinition,
+} from '@assay/platform';
 import { messageOf } from '@assay/problem-details';
 import { Inject, Injectable, type OnModuleDestroy } from '@nestjs/common';
 import { type Kafka, Partitioners, type Producer } from 'kafkajs';
 import { BusSettings } from '../bus-settings';
 import { createKafkaClient } from './kafka-client';
+import type { Jump } from './kafka-gaps';
 import { KafkaReader } from './kafka-reader';
 import { ensureTopics, groupLag } from './kafka-topics';
 import { PostgresTransport } from './postgres-transport';
@@ -36,6 +45,7 @@ export class KafkaTransport extends Transport implements OnModuleDestroy {
   private readonly kafka: Kafka;
   private readonly knownTopics = new Set<string>();
   private readonly readers = new Map<string, KafkaReader>();
+  private readonly skipped;
   private producer: Producer | undefined;
 
   constructor(
@@ -43,12 +53,21 @@ export class KafkaTransport extends Transport implements OnModuleDestroy {
     private readonly settings: BusSettings,
     private readonly jobs: Jobs,
     private readonly queue: PostgresTransport,
+    private readonly logger: Logger,
+    clock: Clock,
+    metrics: Metrics,
   ) {
     super();
-    this.kafka = createKafkaClient(service.name, settings);
+    this.kafka = createKafkaClient(service.name, settings, clock, (jump) => this.report(jump));
+    this.skipped = metrics.counter(
+      'assay_consumer_skipped_total',
+      'Offsets that left a topic before a consumer had read them',
+      ['consumer', 'topic'],
+    );
   }
 
-  async publish(topic: string, messages: Message[]): Promise<void> {
+  async publish(name: string, messages: Message[]): Promise<void> {
+    const topic = this.settings.kafkaTopic(name);
     try {
       if (!this.knownTopics.has(topic)) await ensureTopics(this.kafka, [topic], this.settings);
       this.knownTopics.add(topic);
@@ -68,16 +87,17 @@ export class KafkaTransport extends Transport implements OnModuleDestroy {
   }
 
   consume(reader: Reader): void {
+    const onBroker = this.renamed(reader);
     this.jobs.every(`consume-${reader.name}`, 1000, async () => {
       // What the PostgreSQL queue still holds from before the move to Kafka is older, and goes first.
       if (await this.queue.deliverNext(reader)) return true;
-      await this.keepReading(reader);
+      await this.keepReading(onBroker);
       return false;
     });
   }
 
   lag(reader: string, topic: string): Promise<number> {
-    return groupLag(this.kafka, reader, topic);
+    return groupLag(this.kafka, this.settings.prefixed(reader), this.settings.kafkaTopic(topic));
   }
 
   async onModuleDestroy(): Promise<void> {
@@ -85,6 +105,29 @@ export class KafkaTransport extends Transport implements OnModuleDestroy {
       this.disconnectProducer(),
       ...[...this.readers.values()].map((reader) => reader.stop()),
     ]);
+  }
+
+  /** The reader under its names on the broker. Nothing beyond this class sees `KAFKA_PREFIX`. */
+  private renamed(reader: Reader): Reader {
+    const names = new Map(reader.topics.map((name) => [this.settings.kafkaTopic(name), name]));
+    return {
+      name: this.settings.prefixed(reader.name),
+      topics: [...names.keys()],
+      receive: (deliveries) =>
+        reader.receive(
+          deliveries.map((one) => ({ ...one, topic: names.get(one.topic) ?? one.topic })),
+        ),
+    };
+  }
+
+  private report(jump: Jump): void {
+    const { consumer, topic, from, to } = jump;
+    if (to <= from) {
+      this.logger.warn({ ...jump }, 'the topic ends before the offset; reading it from its start');
+      return;
+    }
+    this.logger.error({ ...jump, gap: to - from }, 'messages left the topic before they were read');
+    this.skipped.inc({ consumer, topic }, to - from);
   }
 
   private async keepReading(reader: Reader): Promise<void> {
