@@ -1,7 +1,7 @@
 // Segment's and RudderStack's own SDKs against the built service. Each sends the same visit.
 import { spawn } from 'node:child_process';
-import { cpSync } from 'node:fs';
-import { join } from 'node:path';
+import { cpSync, rmSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { ApiClient, createDatabase, eventually, spawnService } from '@assay/testing';
 import { launchChromium, useSites } from './browser.fixtures';
 import { cleanEnv, run, useOutsideFolder } from './shipping.fixtures';
@@ -15,6 +15,8 @@ const NPM = [
 ];
 const PYPI = ['segment-analytics-python==2.4.0', 'rudder-sdk-python==2.1.9'];
 const COPY_JARS = 'org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy-dependencies';
+/** New in each run, because the SDK remembers its user in a folder of this name. */
+const KOTLIN_KEY = basename(cwd);
 const DAY_MS = 86_400_000;
 
 let service, url, browser, origin;
@@ -38,6 +40,7 @@ beforeAll(async () => {
 
 afterAll(async () => {
   await Promise.all([browser?.close(), service?.stop()]);
+  rmSync(join('/tmp/analytics-kotlin', KOTLIN_KEY), { recursive: true, force: true });
 });
 
 /** A tenant for the running test. */
@@ -82,10 +85,13 @@ it.each([
     'RudderStack for Node',
     () => [process.execPath, 'rudderstack-node.fixtures.mjs', url, as('producer').token],
   ],
-  ['Segment for Kotlin', () => java('FromKotlin.java', url, as('tracker').token)],
+  [
+    'Segment for Kotlin, with its queue in memory',
+    () => java('FromKotlin.java', url, as('tracker').token),
+  ],
   [
     'Segment for Kotlin, with its token in a header',
-    () => java('FromKotlin.java', url, 'assay', as('tracker').token),
+    () => java('FromKotlin.java', url, KOTLIN_KEY, as('tracker').token),
   ],
 ])('%s', async (_name, commandLine) => {
   const since = Date.now();

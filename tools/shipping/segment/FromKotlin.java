@@ -37,7 +37,8 @@ public class FromKotlin {
             .setRequestFactory(requests)
             .setFlushInterval(1)
             .build();
-    configuration.setStorageProvider(new InMemoryStorageProvider());
+    // On disk, the SDK names files after its write key, for which a token is too long.
+    if (args.length == 2) configuration.setStorageProvider(new InMemoryStorageProvider());
     configuration.setErrorHandler(
         error -> {
           error.printStackTrace();
