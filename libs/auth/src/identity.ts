@@ -43,6 +43,10 @@ export const isName = (value: unknown): value is string =>
 export const hasRole = (caller: Identity, ...roles: Role[]): boolean =>
   caller.roles.some((role) => role === 'admin' || roles.includes(role));
 
+/** A tracker's token sits in a page or an app, where anyone can copy it. */
+export const hasPublicToken = (caller: Identity): boolean =>
+  hasRole(caller, 'tracker') && !hasRole(caller, 'producer', 'service');
+
 /** Auth0's claim names are URLs, dots and all; Keycloak nests, as in `realm_access.roles`. */
 function claim(claims: Record<string, unknown>, name: string): unknown {
   if (Object.hasOwn(claims, name)) return claims[name];

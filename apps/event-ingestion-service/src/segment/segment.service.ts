@@ -1,4 +1,4 @@
-import { hasRole } from '@assay/auth';
+import { hasPublicToken } from '@assay/auth';
 import { derivedUuid } from '@assay/events';
 import { Clock, RateLimiter, type RateRule } from '@assay/platform';
 import { rateLimited } from '@assay/problem-details';
@@ -51,8 +51,7 @@ export class SegmentService {
   }
 
   async log(arrival: Arrival, upload: Upload): Promise<SegmentReceipt> {
-    // Anyone can copy a tracker's key out of a page or an app.
-    const isTrusted = hasRole(arrival.caller, 'producer', 'service');
+    const isTrusted = !hasPublicToken(arrival.caller);
     if (!isTrusted) this.limit(arrival, upload.messages.length);
 
     const now = this.clock.now();

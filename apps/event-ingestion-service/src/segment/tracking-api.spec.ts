@@ -115,9 +115,10 @@ describe('a bad request', () => {
     expect(body).toMatchObject({ success: false, code: body.error, message: expect.any(String) });
   });
 
-  it('is read no further than 1 MiB before its sender is known', async () => {
+  it('is read no further than 1 MiB if anyone could have sent it', async () => {
     const body = { batch: [track()], writeKey: keyOf('producer'), padding: ' '.repeat(MIB) };
     await service.anonymous.post('/v1/b', body).expect(413, /Authorization header/);
+    await service.as('tracker').post('/v1/b', body).expect(413);
     await service.as('producer').post('/v1/b', body).expect(200);
   });
 

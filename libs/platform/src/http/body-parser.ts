@@ -1,5 +1,6 @@
 import { Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
+import { hasPublicToken } from '@assay/auth';
 import {
   invalid,
   messageOf,
@@ -101,10 +102,13 @@ function collect(request: FastifyRequest, body: Readable, policy: BodyPolicy, do
   });
 }
 
+/** A request that anyone could have sent is not read at length. */
 function policyOf({ route, caller }: FastifyRequest): BodyPolicy {
   const { body = DEFAULT_POLICY, tokenFrom } = route.policy ?? {};
-  if (!tokenFrom || caller || body.maxBytes <= MIB) return body;
-  const tooLarge = 'A request body of more than 1 MiB needs an Authorization header';
+  const isFromAnyone = caller ? hasPublicToken(caller) : tokenFrom !== undefined;
+  if (!isFromAnyone || body.maxBytes <= MIB) return body;
+  const tooLarge =
+    "A body of more than 1 MiB needs an Authorization header, with a token that is not a tracker's";
   return { as: body.as, maxBytes: MIB, tooLarge };
 }
 
