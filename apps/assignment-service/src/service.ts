@@ -1,4 +1,4 @@
-import { busEntities, busMigrations } from '@assay/events';
+import { busEntities, busMigrations, unitEntities, unitMigrations } from '@assay/events';
 import type { ServiceDefinition } from '@assay/platform';
 import { flatErrors } from '@assay/problem-details';
 import { AppModule } from './app.module';
@@ -28,6 +28,7 @@ export const assignmentService: ServiceDefinition = {
     schema: 'assignment',
     entities: [
       ...busEntities,
+      ...unitEntities,
       Experiment,
       Variant,
       HistoryEntry,
@@ -40,6 +41,7 @@ export const assignmentService: ServiceDefinition = {
     ],
     migrations: [
       ...busMigrations,
+      ...unitMigrations,
       Experiments1766000001000,
       Results1766000001001,
       ExperimentOptions1797800001000,

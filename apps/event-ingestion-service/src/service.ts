@@ -1,4 +1,4 @@
-import { busEntities, busMigrations } from '@assay/events';
+import { busEntities, busMigrations, unitEntities, unitMigrations } from '@assay/events';
 import type { ServiceDefinition } from '@assay/platform';
 import { flatErrors } from '@assay/problem-details';
 import { AppModule } from './app.module';
@@ -21,9 +21,18 @@ export const ingestionService: ServiceDefinition = {
   errors: flatErrors,
   database: {
     schema: 'ingestion',
-    entities: [...busEntities, ErasureRecord, EventEntity, EventTally, RejectionCount, SpanClaim],
+    entities: [
+      ...busEntities,
+      ...unitEntities,
+      ErasureRecord,
+      EventEntity,
+      EventTally,
+      RejectionCount,
+      SpanClaim,
+    ],
     migrations: [
       ...busMigrations,
+      ...unitMigrations,
       Events1766000002000,
       Arrivals1797800002001,
       SpanClaims1797800002100,

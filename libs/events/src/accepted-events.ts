@@ -43,6 +43,11 @@ export interface AcceptedEvent extends UnitReference {
 /** The envelope key of a unit's events and of its erasure, which keeps them in order. */
 export const unitKey = ({ unit_type, unit_id }: UnitReference): string => `${unit_type}/${unit_id}`;
 
+export function unitOfKey(key: string): UnitReference {
+  const slash = key.indexOf('/');
+  return { unit_type: key.slice(0, slash) as UnitType, unit_id: key.slice(slash + 1) };
+}
+
 /** More than a wrong time zone can explain. */
 export const MAX_LEAD_MS = 86_400_000;
 

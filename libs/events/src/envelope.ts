@@ -8,6 +8,16 @@ export const TOPICS = {
   groundTruth: 'assay.ground-truth.v1',
 } as const;
 
+/** Assay's own readers of the events topic. */
+export const EVENT_CONSUMERS = {
+  results: 'assay-results',
+  groundTruth: 'assay-ground-truth',
+  compliance: 'compliance-course-events',
+} as const;
+
+/** The one reader of the inbound topic. The ids of events that bring none are derived from its name. */
+export const INBOUND_CONSUMER = 'assay-ingestion';
+
 /** The binary mode of the CloudEvents Kafka binding: attributes in headers, data as the value. */
 export function toMessage(
   { id, type, tenantId, key, subject, time, data }: Envelope,

@@ -3,9 +3,15 @@ export { busEntities, BusModule, busMigrations, DeadLettersModule } from './bus.
 export { BusSettings } from './bus-settings';
 export { Consumers } from './consumers/consumers';
 export { subscribeToEvents, type TenantEvent } from './consumers/event-subscription';
+export { UNKNOWN_TENANT } from './consumers/identity';
 export type { Received, Rejection, Subscription } from './consumers/subscription';
 export { DeadLetters } from './dead-letters/dead-letters.service';
+export { eraseDeadLetters, isAboutAny, textOf } from './dead-letters/erasure';
 export { derivedUuid } from './derived-uuid';
-export { TOPICS } from './envelope';
+export { EVENT_CONSUMERS, INBOUND_CONSUMER, TOPICS } from './envelope';
 export * from './event-types';
 export { Transport } from './transports/transport';
+export { type ErasedSince, ErasedUnits } from './units/erased-units';
+export * from './units/links';
+export { linkRemover, possibleIdsIn } from './units/mentions';
+export { unitEntities, unitMigrations, UnitsModule } from './units/units.module';

@@ -10,6 +10,7 @@ export * from './database/sql';
 export { TenantQueue } from './database/tenant-queue';
 export { WriteBatcher } from './database/write-batcher';
 export { withDeadline } from './deadline';
+export { groupBy } from './group-by';
 export { MIB } from './http/body-parser';
 export { decodeUtf8, parseJson } from './http/json-text';
 export { Endpoint } from './http/endpoint';

@@ -87,15 +87,21 @@ export function useProbe(service: TestService) {
   });
   afterAll(() => probe.stop());
 
+  const send = async (topic: string, envelopes: Envelope[]) => {
+    await probe.publish(topic, envelopes);
+    await probe.runJobs();
+  };
   const publish = async (topic: string, envelopes: Omit<Envelope, 'tenantId'>[]) => {
-    await probe.publish(
+    await send(
       topic,
       envelopes.map((envelope) => ({ ...envelope, tenantId: service.tenant })),
     );
-    await probe.runJobs();
     await service.runJobs();
   };
   return {
+    /** Leaves them on the topic, for the service's next `runJobs`. */
+    send,
+
     /** Resolves once the service has handled them. */
     publish,
 

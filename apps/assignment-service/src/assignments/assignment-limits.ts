@@ -21,8 +21,10 @@ export const PER_UNIT: RateRule = {
 /** So many units of a batch count as one request, which is roughly what they cost the service. */
 const UNITS_PER_REQUEST = 10;
 
+export const limitKeyOf = (tenantId: string, unitId: string): string => `${tenantId}\n${unitId}`;
+
 export const takeForUnit = (limiter: RateLimiter, tenantId: string, { id }: Unit): Quota =>
-  limiter.take(PER_UNIT, `${tenantId}\n${id}`);
+  limiter.take(PER_UNIT, limitKeyOf(tenantId, id));
 
 /**
  * Counts a batch beyond the one request that the gate has counted, or throws. Gives what the caller

@@ -57,5 +57,9 @@ export const wasHaltedAt = ({ halts }: Timeline, time: number): boolean =>
   halts.some(({ from, to }) => from <= time && (to === null || time < to));
 
 /** Whether it is completed, and was last running before that time. */
-export const wasOverAt = ({ status, halts }: Experiment, time: number): boolean =>
-  status === 'completed' && time >= (halts.at(-1)?.from ?? Infinity);
+export const wasOverAt = (experiment: Experiment, time: number): boolean =>
+  time >= (endOf(experiment) ?? Infinity);
+
+/** When it last ran, if it is completed. */
+export const endOf = ({ status, halts }: Experiment): number | null =>
+  (status === 'completed' ? halts.at(-1)?.from : undefined) ?? null;

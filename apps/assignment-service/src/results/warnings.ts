@@ -2,6 +2,8 @@
 import { isEventType, UNIT_TYPES } from '@assay/events';
 import { closest } from 'fastest-levenshtein';
 import type { Experiment } from '../experiments/experiment.entity';
+import type { Period } from '../experiments/timeline';
+import { MAX_ALIASES, MAX_LINKS } from '../people/link-graph';
 import { MAX_FACTS_PER_UNIT } from '../tallies/participation';
 import { needsOnlyTotals } from '../tallies/plan';
 import { MAX_SEGMENT_VALUES, type Reading } from '../tallies/tally-reader';
@@ -15,12 +17,21 @@ const SHORTFALLS = {
 
 const some = (count = 0) => (count === 1 ? '1 unit' : `${count} units`);
 
-function* ofUnits({ unitTypes }: Experiment, analysis: Analysis): Generator<string> {
+function isUneven({ allocations }: Period): boolean {
+  const shares = Object.values(allocations).filter((share) => share > 0);
+  return Math.max(...shares) > 1.1 * Math.min(...shares);
+}
+
+function* ofUnits({ unitTypes, periods }: Experiment, analysis: Analysis): Generator<string> {
   const { srm, shares, oddities, unknownVariantIds, disabledUnits, arms } = analysis;
   if (srm.alarm)
     yield `Sample ratio mismatch: ${shares.map((arm) => `${arm.variant_name} has ${some(arm.units)} where ${Math.round(arm.expected_units)} were expected`).join(', ')}.`;
   if (oddities.mixed)
     yield `Left out for being seen in more than one variant: ${some(oddities.mixed)}.`;
+  if (oddities.joint && periods.some(isUneven))
+    yield `Several ids of one person were assigned: ${some(oddities.joint)}. Under an uneven allocation such people keep to one variant more often in the larger arm, which biases the comparison. Assign by user where you can.`;
+  if (oddities.loose_links)
+    yield `Some links of ${some(oddities.loose_links)} are not followed, so events of the linked ids do not count for them. Several users share the id, or it has more than ${MAX_LINKS} links or is one of more than ${MAX_ALIASES} aliases.`;
   if (oddities.unknown_variant)
     yield `Events of ${some(oddities.unknown_variant)} name an unknown variant id, such as ${unknownVariantIds.join(', ')}.`;
   for (const type of UNIT_TYPES) {

@@ -16,7 +16,8 @@ export interface CellKey {
 }
 
 /** Units that the results warn of, by the reason. */
-export type Oddity = 'mixed' | 'too_busy' | 'unknown_variant' | `foreign_${UnitType}`;
+export type Oddity =
+  'mixed' | 'too_busy' | 'unknown_variant' | 'joint' | 'loose_links' | `foreign_${UnitType}`;
 
 export interface CellFigures {
   oddities: Partial<Record<Oddity, number>>;
@@ -112,6 +113,8 @@ export class CellChanges {
     const cells = this.at(entry.place);
     const [overall] = cells;
     if (leftOut) overall.note(leftOut, sign);
+    if (participation.isJoint) overall.note('joint', sign);
+    if (participation.hasLooseLinks) overall.note('loose_links', sign);
     if (unknownVariantId) {
       overall.note('unknown_variant', sign);
       overall.noteUnknown([unknownVariantId]);

@@ -1,7 +1,9 @@
-import type { UnitReference } from '@assay/events';
+import { deleteLinks, type UnitReference } from '@assay/events';
 import { execute, queryRows, sql } from '@assay/platform';
 import { type EntityManager, In } from 'typeorm';
 import { Experiment } from '../experiments/experiment.entity';
+import { People } from '../people/people';
+import { relink } from './relink';
 import { Tally, TallyUnit } from './tallies.entities';
 import { lockTallies } from './tallies.queries';
 import { TallyUpdate } from './tally-update';
@@ -34,6 +36,9 @@ export async function eraseUnit(
 ): Promise<number[]> {
   const { unit_type, unit_id } = unit;
   await lockTallies(db, tenantId);
+  const experiments = await db.findBy(Experiment, { tenantId });
+  if ((await new People(db, tenantId).load([unit_id])).personOf(unit))
+    await relink(db, tenantId, experiments, [unit_id], () => deleteLinks(db, tenantId, [unit]));
   const keys = await experimentsOf(db, tenantId, unit);
   const inThem = sql`experiment_key = ANY (${keys}) AND unit_id = ${unit_id}`;
   const ofId = sql`tenant_id = ${tenantId} AND unit_id = ${unit_id}`;
@@ -62,7 +67,6 @@ export async function eraseUnit(
         WHERE ${unit_id} = ANY (unit_ids) AND experiment_key = ANY (${keys})`,
   );
 
-  const experiments = await db.findBy(Experiment, { tenantId });
   const tallied = await db.findBy(TallyUnit, {
     experimentKey: In(experiments.map(({ key }) => key)),
     unitId: unit_id,

@@ -1,22 +1,34 @@
-import { type AcceptedEvent, Consumers, subscribeToEvents, type TenantEvent } from '@assay/events';
-import { Clock, Database, execute, Jobs, sql } from '@assay/platform';
+import {
+  type AcceptedEvent,
+  Consumers,
+  ErasedUnits,
+  EVENT_CONSUMERS,
+  findNewLinks,
+  linksIn,
+  saveLinks,
+  subscribeToEvents,
+  type TenantEvent,
+  timeOf,
+} from '@assay/events';
+import { Clock, Database, groupBy, Jobs, RateLimiter } from '@assay/platform';
 import { Injectable } from '@nestjs/common';
-import { type EntityManager, In } from 'typeorm';
+import type { EntityManager } from 'typeorm';
+import { limitKeyOf, PER_UNIT } from '../assignments/assignment-limits';
 import { AssignmentStore } from '../assignments/assignment-store';
 import { Experiment } from '../experiments/experiment.entity';
-import { wasHaltedAt, wasOverAt } from '../experiments/timeline';
+import { endOf, wasHaltedAt, wasOverAt } from '../experiments/timeline';
+import { People } from '../people/people';
 import { AssignmentSettings } from '../settings';
+import { countFacts } from './count-facts';
 import { eraseUnit } from './erase-unit';
-import { insertFacts, sweepFacts, type UnitFact } from './facts.queries';
-import type { Fact } from './measuring';
-import { looksBack } from './plan';
-import { Tally } from './tallies.entities';
-import { findMemberships, lockTallies } from './tallies.queries';
-import { TallyUpdate } from './tally-update';
+import { insertFacts, type UnitFact } from './facts.queries';
+import { relink } from './relink';
+import { sweepFacts } from './sweep-facts';
+import { lockTallies } from './tallies.queries';
 
 /** Never the payload. Nor the name of an experiment that was halted, where the event cannot count. */
 function factOf(event: AcceptedEvent, experimentsById: Map<string, Experiment>): UnitFact {
-  const time = Date.parse(event.timestamp);
+  const time = Date.parse(timeOf(event));
   const named = new Map<number, string[]>();
   for (const { experiment_id, variant_id } of event.experiments ?? []) {
     const experiment = experimentsById.get(experiment_id.toLowerCase());
@@ -35,85 +47,26 @@ function factOf(event: AcceptedEvent, experimentsById: Map<string, Experiment>):
   };
 }
 
-/** For each experiment's key, the ids of the units whose facts may have a bearing on it. */
-async function unitsConcerned(
-  db: EntityManager,
-  facts: UnitFact[],
-  unitIds: string[],
-  experiments: Experiment[],
-  tallies: Tally[],
-) {
-  const earliest = Math.min(...facts.map(({ time }) => time));
-  const open = experiments
-    .filter((experiment) => !wasOverAt(experiment, earliest))
-    .map(({ key }) => key);
-  const units = new Map(open.map((key) => [key, new Set<string>()]));
-  if (open.length === 0) return units;
-  const talliedIn = tallies
-    .filter(({ experimentKey, plan }) => units.has(experimentKey) && looksBack(plan))
-    .map(({ experimentKey }) => experimentKey);
-  for (const { key, unitId } of await findMemberships(db, unitIds, { assignedIn: open, talliedIn }))
-    units.get(key)?.add(unitId);
-  for (const { unitId, named } of facts)
-    for (const key in named) units.get(Number(key))?.add(unitId);
-  return units;
-}
-
-async function takeIn(db: EntityManager, tenantId: string, events: AcceptedEvent[]): Promise<void> {
-  await lockTallies(db, tenantId);
-  // From the database, not the catalog, which hears of a pause half a second late.
-  const experiments = await db.findBy(Experiment, { tenantId });
-  const tallies = await db.findBy(Tally, { experimentKey: In(experiments.map(({ key }) => key)) });
-  const byId = new Map(experiments.map((experiment) => [experiment.id, experiment]));
-  const facts = events.map((event) => factOf(event, byId));
-  const byUnit = new Map<string, Fact[]>();
-  for (const fact of facts) byUnit.set(fact.unitId, (byUnit.get(fact.unitId) ?? []).concat(fact));
-
-  const concerned = await unitsConcerned(db, facts, [...byUnit.keys()], experiments, tallies);
-  for (const experiment of experiments) {
-    const unitIds = [...(concerned.get(experiment.key) ?? [])];
-    if (unitIds.length === 0) continue;
-    const tally = tallies.find(({ experimentKey }) => experimentKey === experiment.key);
-    if (tally) {
-      const own = new Map(unitIds.map((id) => [id, byUnit.get(id) ?? []]));
-      await (await new TallyUpdate(db, experiment, tally).addFacts(own)).save();
-    } else {
-      // Starting a tally counts every assignment, which must not hold up the other tenants.
-      await execute(
-        db,
-        sql`INSERT INTO tally_queue (experiment_key, unit_ids) VALUES (${experiment.key}, ${unitIds})`,
-      );
-    }
-  }
-  await insertFacts(db, tenantId, facts);
-}
-
-async function takeInAll(db: EntityManager, events: TenantEvent[]): Promise<void> {
-  // In one order, so that two replicas cannot deadlock on the tenants' locks.
-  for (const id of [...new Set(events.map(({ tenantId }) => tenantId))].sort())
-    await takeIn(
-      db,
-      id,
-      events.filter(({ tenantId }) => tenantId === id).map(({ event }) => event),
-    );
-}
-
 /** Stores each event as a fact, and adds it to the tallies in the same transaction. */
 @Injectable()
 export class FactsConsumer {
   constructor(
+    private readonly erasedUnits: ErasedUnits,
     consumers: Consumers,
     store: AssignmentStore,
+    limiter: RateLimiter,
     database: Database,
     jobs: Jobs,
     clock: Clock,
     { FACT_RETENTION_DAYS: days }: AssignmentSettings,
   ) {
     subscribeToEvents(consumers, {
-      name: 'assay-results',
-      onEvents: takeInAll,
-      onErasure: async (db, tenantId, unit) => {
+      name: EVENT_CONSUMERS.results,
+      onEvents: (db, events) => this.takeInAll(db, events),
+      onErasure: async (db, tenantId, unit, at) => {
         for (const key of await eraseUnit(db, tenantId, unit)) store.forget(key, unit.unit_id);
+        await erasedUnits.add(db, tenantId, [unit], at);
+        await limiter.forget(db, PER_UNIT, [limitKeyOf(tenantId, unit.unit_id)]);
       },
     });
     jobs.every('sweep-facts', 60_000, (job) =>
@@ -121,5 +74,46 @@ export class FactsConsumer {
         sweepFacts(db, new Date(clock.nowMs() - days * 86_400_000)),
       ),
     );
+  }
+
+  private async takeInAll(db: EntityManager, events: TenantEvent[]): Promise<void> {
+    // In one order, so that two replicas cannot deadlock on the tenants' locks.
+    for (const id of [...new Set(events.map(({ tenantId }) => tenantId))].sort())
+      await this.takeIn(
+        db,
+        id,
+        events.filter(({ tenantId }) => tenantId === id).map(({ event }) => event),
+      );
+  }
+
+  private async takeIn(db: EntityManager, tenantId: string, events: AcceptedEvent[]) {
+    await lockTallies(db, tenantId);
+    // From the database, not the catalog, which hears of a pause half a second late.
+    const experiments = await db.findBy(Experiment, { tenantId });
+    const byId = new Map(experiments.map((experiment) => [experiment.id, experiment]));
+    const facts = events.map((event) => factOf(event, byId));
+    const earliest = Math.min(...facts.map(({ time, receivedAt }) => Math.min(time, receivedAt)));
+    const open = experiments.filter((experiment) => !wasOverAt(experiment, earliest));
+
+    const links = await this.newLinksIn(db, tenantId, events);
+    if (links.length > 0) {
+      const ids = links.map(({ unit }) => unit.unit_id);
+      await relink(db, tenantId, open, ids, () => saveLinks(db, tenantId, links));
+    }
+    for (const [end, sharing] of groupBy(open, endOf))
+      await countFacts(db, facts, new People(db, tenantId, end), sharing);
+    await insertFacts(db, tenantId, facts);
+  }
+
+  /** The erasure of the linked unit comes under another key, so it may have overtaken the event. */
+  private async newLinksIn(db: EntityManager, tenantId: string, events: AcceptedEvent[]) {
+    const linked = events.flatMap(({ links }) => links ?? []);
+    if (linked.length === 0) return [];
+    const isErased = await this.erasedUnits.lookUp(db, tenantId, linked);
+    const standing = events.map((event) => ({
+      ...event,
+      links: event.links?.filter((unit) => !isErased(unit, Date.parse(event.received_at))),
+    }));
+    return findNewLinks(db, tenantId, linksIn(standing));
   }
 }

@@ -1,14 +1,13 @@
-import { execute, queryRow, queryRows, raw, sql, type Sql } from '@assay/platform';
+import { execute, groupBy, queryRows, raw, sql, type Sql } from '@assay/platform';
 import type { EntityManager } from 'typeorm';
 import type { Fact } from './measuring';
-import { LOOK_BACK_MS, MAX_FACTS_PER_UNIT } from './participation';
+import { MAX_FACTS_PER_UNIT } from './participation';
 
 export interface UnitFact extends Fact {
   unitId: string;
 }
 
 const FACTS_PER_READ = 10_000;
-const SWEPT_AT_ONCE = 5000;
 
 export const epochMs = (column: string): Sql =>
   raw(`(extract(epoch FROM ${column}) * 1000)::float8`);
@@ -35,71 +34,34 @@ export async function insertFacts(
   );
 }
 
-/** Each unit with its stored facts, in their order of arrival. It holds a bounded number at once. */
-export async function* factsOf(
+/** Each owner with the stored facts of its ids, in their order of arrival. It holds a bounded number at once. */
+export async function* factsOf<Owner extends { ids: string[] }>(
   db: EntityManager,
   tenantId: string,
-  unitIds: string[],
+  owners: Owner[],
   withContext: boolean,
-): AsyncGenerator<[unitId: string, facts: Fact[]][]> {
-  // A probe of the index for each unit, so a unit's rows come together and in the order of the list.
-  const read = (ids: string[], limit: number) =>
-    queryRows<UnitFact>(
+): AsyncGenerator<[Owner, UnitFact[]][]> {
+  // A probe of the index for each id, so an owner's rows come together and in the order of the list.
+  const read = async (some: Owner[], limit: number) => {
+    const ownerAt = some.flatMap(({ ids }, index) => ids.map(() => index));
+    const rows = await queryRows<UnitFact & { place: number }>(
       db,
-      sql`SELECT unit_id AS "unitId", unit_type AS "unitType", event_type AS "eventType", named, metrics,
+      sql`SELECT place::integer, unit_id AS "unitId", unit_type AS "unitType", event_type AS "eventType", named, metrics,
             round(${epochMs('occurred_at')}) AS time, round(${epochMs('received_at')}) AS "receivedAt",
             ${raw(withContext ? 'context' : 'NULL')} AS context
-          FROM ${unitsIn(ids)}, LATERAL (SELECT * FROM facts WHERE unit_id = unit.id AND tenant_id = ${tenantId} ORDER BY id OFFSET 0) fact
+          FROM json_array_elements_text(${JSON.stringify(some.flatMap(({ ids }) => ids))}) WITH ORDINALITY unit (id, place),
+            LATERAL (SELECT * FROM facts WHERE unit_id = unit.id AND tenant_id = ${tenantId} ORDER BY id OFFSET 0) fact
           LIMIT ${limit}`,
     );
-  for (let rest = unitIds; rest.length > 0;) {
-    let rows = await read(rest, FACTS_PER_READ);
-    // A full read may have cut its last unit short.
-    let whole =
-      rows.length < FACTS_PER_READ ? rest.length : rest.indexOf(rows.at(-1)?.unitId ?? '');
-    if (whole === 0) [rows, whole] = [await read(rest.slice(0, 1), MAX_FACTS_PER_UNIT + 1), 1];
-    const byUnit = new Map(rest.slice(0, whole).map((id): [string, Fact[]] => [id, []]));
-    for (const row of rows) byUnit.get(row.unitId)?.push(row);
-    yield [...byUnit];
-    rest = rest.slice(whole);
+    return { count: rows.length, byOwner: groupBy(rows, ({ place }) => ownerAt[place - 1] ?? 0) };
+  };
+  for (let rest = owners; rest.length > 0;) {
+    const first = await read(rest, FACTS_PER_READ);
+    // A full read may have cut its last owner short.
+    const whole = first.count < FACTS_PER_READ ? rest.length : Math.max(...first.byOwner.keys());
+    const { byOwner } = whole > 0 ? first : await read(rest.slice(0, 1), MAX_FACTS_PER_UNIT + 1);
+    const page = rest.slice(0, Math.max(1, whole));
+    yield page.map((owner, index) => [owner, byOwner.get(index) ?? []]);
+    rest = rest.slice(page.length);
   }
-}
-
-/**
- * Looks once at each fact that arrived before `before`, and deletes it unless an experiment needs
- * it: one that its unit is in, from 14 days before the unit met it until it was completed.
- * Says whether more are waiting.
- */
-export async function sweepFacts(db: EntityManager, before: Date): Promise<boolean> {
-  const sweep = await queryRow<{ position: string }>(
-    db,
-    sql`SELECT position FROM fact_sweep FOR UPDATE SKIP LOCKED`,
-  );
-  if (!sweep) return false;
-  const page = await queryRow<{ last: string | null; count: number }>(
-    db,
-    sql`SELECT max(id) AS last, count(*)::integer FROM (
-          SELECT id, bool_and(received_at < ${before}) OVER (ORDER BY id) AS is_old
-          FROM (SELECT id, received_at FROM facts WHERE id > ${sweep.position} ORDER BY id LIMIT ${SWEPT_AT_ONCE}) next
-        ) marked WHERE is_old`,
-  );
-  if (!page?.last) return false;
-  await execute(
-    db,
-    sql`DELETE FROM facts f WHERE id > ${sweep.position} AND id <= ${page.last} AND NOT EXISTS (
-          SELECT FROM experiments e
-          WHERE e.tenant_id = f.tenant_id COLLATE "default"
-            AND (e.status <> 'completed' OR ${epochMs('f.occurred_at')} < (e.halts -> -1 ->> 'from')::float8)
-            AND (
-              f.named -> e.key::text IS NOT NULL
-              OR f.occurred_at + ${LOOK_BACK_MS} * interval '1 ms' >= least(
-                (SELECT assigned_at FROM assignments WHERE experiment_key = e.key AND unit_id = f.unit_id),
-                (SELECT first_seen_at FROM tally_units WHERE experiment_key = e.key AND unit_id = f.unit_id)
-              )
-            )
-          OFFSET 0
-        )`,
-  );
-  await execute(db, sql`UPDATE fact_sweep SET position = ${page.last}`);
-  return page.count === SWEPT_AT_ONCE;
 }

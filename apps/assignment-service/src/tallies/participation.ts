@@ -45,6 +45,14 @@ export interface Standing {
   hasOverride: boolean;
   /** It had an override when one of its events arrived, which leaves it out for good. */
   wasTester: boolean;
+  /** Absent for an id without links. */
+  links?: {
+    /** Its own assignment, if that counts with another id of the same person. */
+    givenUp: Assigned | null;
+    /** What the person's other ids were assigned. */
+    variantIds: string[];
+    areLoose: boolean;
+  };
 }
 
 export interface Participation {
@@ -59,6 +67,10 @@ export interface Participation {
   unknownVariantId?: string;
   /** An event with this id, but of a unit type that the experiment is not for, has named it. */
   foreignType?: UnitType;
+  /** It stands for several assigned ids of one person. */
+  isJoint?: true;
+  /** Some of its links are not followed. */
+  hasLooseLinks?: true;
 }
 
 /** Takes each single value of the quantile with this index. */
@@ -81,11 +93,12 @@ export class ParticipationRules {
 
   /** From all the unit's facts. `undefined` if it has nothing to do with the experiment. */
   evaluate(standing: Standing, unordered: Fact[], sink: ValueSink): Participation | undefined {
-    const { assigned, released, hasOverride, wasTester } = standing;
+    const { assigned, released, hasOverride, wasTester, links } = standing;
     const { start, exposure, cuped } = this.plan.population;
     const facts = unordered.toSorted((a, b) => a.time - b.time);
     const related = facts.filter((fact) => this.isRelated(fact, assigned));
-    if (!assigned && !released && !hasOverride && related.length === 0) return undefined;
+    const held = assigned ?? links?.givenUp;
+    if (!held && !released && !hasOverride && related.length === 0) return undefined;
 
     const own = related.filter(({ unitType }) => this.isOwnType(unitType, assigned));
     const counting = own.filter(({ time }) => this.isInTime(time));
@@ -100,11 +113,11 @@ export class ParticipationRules {
     const named = counting.flatMap((fact) => this.namedIn(fact).toSorted());
     const known = named.filter((id) => this.plan.variantIds.includes(id));
     const variantIds = new Set(
-      [assigned?.variantId ?? [], earlier?.variant_id ?? [], known].flat(),
+      [assigned?.variantId ?? [], earlier?.variant_id ?? [], links?.variantIds ?? [], known].flat(),
     );
     const foreign = related.find((fact) => !this.isOwnType(fact.unitType, assigned));
     const participation: Participation = {
-      replaces: assigned && !exposure ? placeOf(assigned) : undefined,
+      replaces: held && !exposure ? placeOf(held) : undefined,
       firstSeen: firstSeen === Infinity ? undefined : firstSeen,
       wasTester: wasTester || released?.pinned ? true : undefined,
       unknownVariantId:
@@ -112,6 +125,8 @@ export class ParticipationRules {
         earlier?.unknown_variant_id ??
         undefined,
       foreignType: foreign?.unitType ?? (inherited ? undefined : released?.unit_types[0]),
+      isJoint: links?.variantIds.length ? true : undefined,
+      hasLooseLinks: links?.areLoose ? true : undefined,
     };
     if (hasOverride || participation.wasTester) participation.leftOut = 'tester';
     else if (facts.length > MAX_FACTS_PER_UNIT) participation.leftOut = 'too_busy';

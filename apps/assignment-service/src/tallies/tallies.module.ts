@@ -1,4 +1,4 @@
-import { BusModule } from '@assay/events';
+import { BusModule, UnitsModule } from '@assay/events';
 import { Module } from '@nestjs/common';
 import { AssignmentsModule } from '../assignments/assignments.module';
 import { FactsConsumer } from './facts.consumer';
@@ -6,7 +6,7 @@ import { TallyBuilder } from './tally-builder';
 import { TallyReader } from './tally-reader';
 
 @Module({
-  imports: [BusModule, AssignmentsModule],
+  imports: [BusModule, UnitsModule, AssignmentsModule],
   providers: [FactsConsumer, TallyBuilder, TallyReader],
   exports: [TallyBuilder, TallyReader],
 })

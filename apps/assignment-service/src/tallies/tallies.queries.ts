@@ -82,9 +82,22 @@ export async function unitsWithPast(
     db,
     sql`SELECT id FROM ${unitsIn(unitIds)}
         WHERE (SELECT true FROM facts WHERE unit_id = unit.id AND tenant_id = ${tenantId} LIMIT 1)
-          OR (SELECT true FROM tally_units WHERE experiment_key = ${key} AND unit_id = unit.id)`,
+          OR (SELECT true FROM tally_units WHERE experiment_key = ${key} AND unit_id = unit.id)
+          OR (SELECT true FROM links WHERE tenant_id = ${tenantId} AND unit_id = unit.id LIMIT 1)`,
   );
   return rows.map(({ id }) => id);
+}
+
+/** Has the units counted again in the background. */
+export async function queueUnits(
+  db: EntityManager,
+  experimentKey: number,
+  unitIds: string[],
+): Promise<void> {
+  await execute(
+    db,
+    sql`INSERT INTO tally_queue (experiment_key, unit_ids) VALUES (${experimentKey}, ${unitIds})`,
+  );
 }
 
 /** The next units that a new generation must count: those with events, old or new, or an override. */

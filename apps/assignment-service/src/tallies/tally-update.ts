@@ -1,7 +1,10 @@
+import { groupBy } from '@assay/platform';
 import { type EntityManager, In } from 'typeorm';
 import type { Experiment } from '../experiments/experiment.entity';
+import { endOf } from '../experiments/timeline';
+import { People } from '../people/people';
 import { CellChanges } from './cells';
-import { factsOf } from './facts.queries';
+import { factsOf, type UnitFact } from './facts.queries';
 import type { Fact } from './measuring';
 import {
   type Participation,
@@ -9,10 +12,10 @@ import {
   type Standing,
   type ValueSink,
 } from './participation';
+import { Parties, type Party } from './parties';
 import { type Tally, TallyUnit } from './tallies.entities';
 import {
   type AssignedCount,
-  findUnits,
   saveCells,
   saveUnits,
   saveValues,
@@ -27,6 +30,7 @@ import {
 export class TallyUpdate {
   private readonly rules: ParticipationRules;
   private readonly cells: CellChanges;
+  private readonly parties: Parties;
   private readonly saved: { unitId: string; participation: Participation }[] = [];
   private readonly removed: string[] = [];
   private readonly values: ValueRow[] = [];
@@ -36,7 +40,9 @@ export class TallyUpdate {
     private readonly db: EntityManager,
     private readonly experiment: Experiment,
     private readonly tally: Tally,
+    people = new People(db, experiment.tenantId, endOf(experiment)),
   ) {
+    this.parties = new Parties(db, experiment, tally.plan.population.unitTypes, people);
     this.rules = new ParticipationRules(tally.plan, experiment);
     this.cells = new CellChanges(tally.plan);
   }
@@ -47,30 +53,41 @@ export class TallyUpdate {
   }
 
   /** Takes in facts that are not stored yet. Most only add to their unit's totals. */
-  async addFacts(byUnit: Map<string, Fact[]>): Promise<this> {
-    const toRecount: UnitRecord[] = [];
-    for (const unit of await findUnits(this.db, this.experiment, [...byUnit.keys()])) {
-      const facts = byUnit.get(unit.unitId) ?? [];
-      const standing = this.standingOf(unit, facts);
-      const current = this.currentOf(unit);
+  async addFacts(arriving: UnitFact[]): Promise<this> {
+    const { parties, rules } = this;
+    await parties.load(arriving.map(({ unitId }) => unitId));
+    const byRow = groupBy(
+      arriving.map((fact) => parties.led(fact)),
+      ({ unitId }) => unitId,
+    );
+    await parties.load([...byRow.keys()]);
+    const rows = [...byRow].map(([id, facts]) => {
+      const party = parties.partyOf(id);
+      const standing = this.standingOf(party, facts);
+      const current = this.currentOf(party.record);
       const isQuick =
         current &&
         standing.wasTester === Boolean(current.wasTester) &&
-        facts.every((fact) => this.rules.canAdd(current, standing, fact));
-      if (!isQuick) toRecount.push(unit);
-      else
-        this.replace(unit, (sink) => {
-          for (const fact of facts) this.rules.add(current, standing, fact, sink);
-          return current;
-        });
+        facts.every((fact) => rules.canAdd(current, standing, fact));
+      return { id, facts, party, standing, current: isQuick ? current : null };
+    });
+    const toRecount = new Set(
+      parties.rowsAround(rows.flatMap(({ id, current }) => (current ? [] : id))),
+    );
+    for (const { id, facts, party, standing, current } of rows) {
+      if (!current || toRecount.has(id)) continue;
+      this.replace(party.record, (sink) => {
+        for (const fact of facts) rules.add(current, standing, fact, sink);
+        return current;
+      });
     }
-    return this.evaluate(toRecount, byUnit);
+    return this.evaluate([...toRecount], byRow);
   }
 
-  /** Counts the units again from their stored facts. */
+  /** Counts the units, and those that they are linked to, again from their stored facts. */
   async recount(unitIds: string[]): Promise<this> {
-    if (unitIds.length === 0) return this;
-    return this.evaluate(await findUnits(this.db, this.experiment, [...new Set(unitIds)]));
+    await this.parties.load(unitIds);
+    return this.evaluate(this.parties.rowsAround(unitIds));
   }
 
   async save(): Promise<void> {
@@ -82,25 +99,23 @@ export class TallyUpdate {
     await saveCells(db, tally, this.cells);
   }
 
-  private async evaluate(units: UnitRecord[], unstored = new Map<string, Fact[]>()): Promise<this> {
+  private async evaluate(ids: string[], unstored = new Map<string, UnitFact[]>()): Promise<this> {
+    const { db, experiment, parties } = this;
     const { measures, segments } = this.tally.plan;
-    const byId = new Map(units.map((unit) => [unit.unitId, unit]));
     const needsContext = segments.length > 0 || measures.some(({ filter }) => filter);
     const hasQuantile = measures.some(({ kind }) => kind === 'quantile');
-    for await (const page of factsOf(
-      this.db,
-      this.experiment.tenantId,
-      [...byId.keys()],
-      needsContext,
-    )) {
-      for (const [unitId, stored] of page) {
-        const unit = byId.get(unitId) as UnitRecord;
-        const added = unstored.get(unitId) ?? [];
+    await parties.load(ids);
+    const wanted = ids.map((id) => parties.partyOf(id));
+    for await (const page of factsOf(db, experiment.tenantId, wanted, needsContext)) {
+      for (const [party, stored] of page) {
+        const { record } = party;
+        const added = unstored.get(record.unitId) ?? [];
+        const own = parties.factsFor(party, stored);
         // An earlier generation may have had a quantile, where this one has none.
-        if (unit.participation && (hasQuantile || !this.currentOf(unit)))
-          this.recounted.push(unitId);
-        this.replace(unit, (sink) =>
-          this.rules.evaluate(this.standingOf(unit, added), stored.concat(added), sink),
+        if (record.participation && (hasQuantile || !this.currentOf(record)))
+          this.recounted.push(record.unitId);
+        this.replace(record, (sink) =>
+          this.rules.evaluate(this.standingOf(party, added), own.concat(added), sink),
         );
       }
     }
@@ -133,16 +148,9 @@ export class TallyUpdate {
     return generation === this.tally.generation ? participation : null;
   }
 
-  private standingOf(
-    { assigned, released, hasOverride, participation }: UnitRecord,
-    arriving: Fact[],
-  ): Standing {
+  private standingOf({ standing }: Party, arriving: Fact[]): Standing {
+    const { hasOverride, assigned } = standing;
     const isTesting = hasOverride && arriving.some((fact) => this.rules.isRelated(fact, assigned));
-    return {
-      assigned,
-      released,
-      hasOverride,
-      wasTester: isTesting || participation?.wasTester === true,
-    };
+    return isTesting ? { ...standing, wasTester: true } : standing;
   }
 }

@@ -6,25 +6,40 @@ import {
   createDatabase,
   describeWithKafka,
   eventually,
+  query,
   spawnService,
   TEST_SECRET,
 } from '@assay/testing';
+import pg from 'pg';
 import { launch, useFolder } from '../cli.fixtures';
 
-const client = (url, role, subject = 'tester') =>
-  new ApiClient(() => url, { subject, tenantId: 'acme', roles: [role] });
+const client = (url, role, subject = 'tester', tenantId = 'acme') =>
+  new ApiClient(() => url, { subject, tenantId, roles: [role] });
 const config = { policy_version_id: '770e8400-e29b-41d4-a716-446655440001' };
+
+/** The tables, of any schema, in which some row holds the text, also as bytes. */
+async function tablesWith(url, text) {
+  const tables = await query(
+    url,
+    "SELECT format('%I.%I', schemaname, relname) AS name FROM pg_stat_user_tables",
+  );
+  const searches = tables.map(
+    ({ name }) => `(SELECT '${name}' AS name FROM ${name} t WHERE t::text ~* $1 LIMIT 1)`,
+  );
+  const pattern = `${text}|${Buffer.from(text).toString('hex')}`;
+  return (await query(url, searches.join(' UNION ALL '), [pattern])).map(({ name }) => name);
+}
 
 /** All four services, as `assay start` runs them. */
 function itClosesTheLoop(args) {
   const folder = useFolder();
-  let portBase, running;
+  let portBase, running, databaseUrl;
   beforeAll(async () => {
     portBase = await freePort(10);
     const env = {
       DATA_DIR: folder.path,
       PORT_BASE: String(portBase),
-      DATABASE_URL: await createDatabase(),
+      DATABASE_URL: (databaseUrl = await createDatabase()),
       JWT_SECRET: TEST_SECRET,
       COMPLIANCE_TIMEOUT_MS: '30000',
     };
@@ -117,6 +132,90 @@ function itClosesTheLoop(args) {
         expect.objectContaining({ variant_name, mean: 1 }),
       );
     });
+  });
+
+  it('leaves nothing of an erased person in any table, not even of what was under way', async () => {
+    const [assignment, ingestion, , truth] = [1, 2, 3, 4].map((offset) =>
+      client(`http://127.0.0.1:${portBase + offset}`, 'admin', 'root', 'forgetful'),
+    );
+    const user = { unit_type: 'user', unit_id: 'zelda-user' };
+    const session = { unit_type: 'session', unit_id: 'zelda-session' };
+    const said = (unit, sender, message_text) => ({
+      ...unit,
+      event_type: 'message_sent',
+      context: { session_id: session.unit_id, city: 'zeldaville' },
+      metrics: { latency_ms: 100 },
+      payload: { sender, message_text },
+    });
+    await truth.put('/v1/datasets/answers', { capture: { sampleRate: 1 } }).expect(200);
+    for (const unit of [user, session]) {
+      const name = unit.unit_type;
+      await assignment
+        .post('/api/v1/experiments', {
+          name,
+          unit_type: name,
+          status: 'active',
+          variants: ['old', 'new'].map((name) => ({ name, allocation: 0.5, config })),
+          metrics: [
+            {
+              name: 'p95',
+              event_type: 'message_sent',
+              kind: 'quantile',
+              field: 'latency_ms',
+              quantile: 0.95,
+            },
+          ],
+        })
+        .expect(201);
+      await assignment
+        .post('/api/v1/assignments', { ...unit, requested_experiments: [name] })
+        .expect(200);
+    }
+    const events = [
+      said(session, 'user', 'I am zelda'),
+      said(session, 'bot', 'Hello, zelda'),
+      { ...said(user, 'user', 'It is zelda again'), links: [session] },
+      said(user, 'bot', 'Welcome back, zelda'),
+      { unit_type: 'household', unit_id: 'home', event_type: 'flow_completed', links: [user] },
+      { ...user, event_type: 'custom.course_completed', payload: { course_id: 'privacy' } },
+      { ...user, event_type: 'custom.course_started' },
+    ];
+    const timestamp = new Date().toISOString();
+    await ingestion
+      .post('/api/v1/events/batch', { events: events.map((event) => ({ ...event, timestamp })) })
+      .expect(({ body }) => expect(body).toMatchObject({ accepted: events.length }));
+    await eventually(async () => {
+      expect(await tablesWith(databaseUrl, 'zelda')).toEqual(
+        expect.arrayContaining([
+          'ingestion.links',
+          'assignment.quantile_values',
+          'compliance.completions',
+          'compliance.dead_letters',
+        ]),
+      );
+      expect((await truth.get('/v1/ground-truths')).body.data).toHaveLength(2);
+    });
+
+    // Keeps ingestion from handling the verdict until the erasure is made.
+    const gate = new pg.Client(databaseUrl);
+    await gate.connect();
+    try {
+      await gate.query('BEGIN; LOCK ingestion.handled_messages IN EXCLUSIVE MODE');
+      await truth.post('/v1/assignments/self-serve', { limit: 1 }).expect(200);
+      const [{ id, etag }] = (await truth.get('/v1/assignments/my')).body;
+      await truth
+        .put(`/v1/assignments/answers/default/${id}`, { approve: true })
+        .set('if-match', etag)
+        .expect(200);
+      await eventually(async () =>
+        expect(await tablesWith(databaseUrl, 'zelda')).toContain('ingestion.deferred_messages'),
+      );
+      await ingestion.delete('/api/v1/units/user/zelda-user').expect(200);
+    } finally {
+      await gate.end();
+    }
+    await eventually(async () => expect(await tablesWith(databaseUrl, 'zelda')).toEqual([]));
+    expect((await ingestion.get('/api/v1/events')).body.data).toMatchObject([{ unit_id: 'home' }]);
   });
 }
 

@@ -97,3 +97,14 @@ export async function recordReported(write: Write, activities: ReportedActivity[
   await recordStarts(write, starts);
   await recordCompletions(write, completions, 'event');
 }
+
+/** The training records of a person in the directory are evidence, and outlast an erasure. */
+export async function eraseStranger({ db, tenantId }: Write, userId: string): Promise<void> {
+  if (await db.existsBy(Person, { tenantId, id: userId })) return;
+  const own = sql`tenant_id = ${tenantId} AND user_id = ${userId}`;
+  await execute(
+    db,
+    sql`WITH starts AS (DELETE FROM course_starts WHERE ${own}), waiting AS (DELETE FROM waiting_activity WHERE ${own})
+        DELETE FROM completions WHERE ${own} AND source = 'event'`,
+  );
+}

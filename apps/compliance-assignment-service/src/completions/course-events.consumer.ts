@@ -1,12 +1,23 @@
-import { type AcceptedEvent, Consumers, subscribeToEvents, type TenantEvent } from '@assay/events';
-import { Writes } from '@assay/platform';
+import {
+  type AcceptedEvent,
+  Consumers,
+  EVENT_CONSUMERS,
+  subscribeToEvents,
+  type TenantEvent,
+} from '@assay/events';
+import { type Write, Writes } from '@assay/platform';
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { isId } from '../api/fields';
 import { SYSTEM } from '../writes/tenant-jobs';
-import { notAfter, recordReported, type ReportedActivity } from './completions.queries';
+import {
+  eraseStranger,
+  notAfter,
+  recordReported,
+  type ReportedActivity,
+} from './completions.queries';
 
-const NAME = 'compliance-course-events';
+const NAME = EVENT_CONSUMERS.compliance;
 const STARTED = 'custom.course_started';
 const COMPLETED = 'custom.course_completed';
 
@@ -35,7 +46,6 @@ function activityOf(event: AcceptedEvent, now: Date): ReportedActivity {
   };
 }
 
-/** Has no handler for erasures: training records are kept. */
 @Injectable()
 export class CourseEventsConsumer {
   constructor(
@@ -46,17 +56,24 @@ export class CourseEventsConsumer {
       name: NAME,
       eventTypes: [STARTED, COMPLETED],
       onEvents: (db, events) => this.record(db, events),
+      onErasure: async (db, tenantId, { unit_type, unit_id }) => {
+        if (unit_type === 'user') await eraseStranger(await this.join(db, tenantId), unit_id);
+      },
     });
   }
 
   /** The bus defers the events of a tenant whose lock is held for long, as it is by an import. */
   private async record(db: EntityManager, events: TenantEvent[]): Promise<void> {
     for (const tenantId of new Set(events.map((each) => each.tenantId))) {
-      const write = await this.writes.join(db, { name: NAME, tenantId, subject: SYSTEM });
+      const write = await this.join(db, tenantId);
       const activities = events
         .filter((each) => each.tenantId === tenantId)
         .map(({ event }) => activityOf(event, write.now));
       await recordReported(write, activities);
     }
+  }
+
+  private join(db: EntityManager, tenantId: string): Promise<Write> {
+    return this.writes.join(db, { name: NAME, tenantId, subject: SYSTEM });
   }
 }

@@ -197,7 +197,9 @@ describe('a completion', () => {
       { reason: 'payload.course_id is missing' },
     ]);
 
-    await probe.erase({ unit_type: 'user', unit_id: 'bob' });
+    await probe.publishEvents([courseEvent('completed', 'stranger', '2026-01-15T08:00:00Z')]);
+    expect((await get('/completions')).data).toHaveLength(2);
+    for (const unit_id of ['bob', 'stranger']) await probe.erase({ unit_type: 'user', unit_id });
     expect((await get('/completions')).data).toMatchObject([{ userId: 'bob', source: 'event' }]);
   });
 });

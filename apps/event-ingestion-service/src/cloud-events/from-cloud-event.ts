@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { derivedUuid, isEventType } from '@assay/events';
+import { derivedUuid, INBOUND_CONSUMER, isEventType } from '@assay/events';
 import { decodeUtf8 } from '@assay/platform';
 import { messageOf } from '@assay/problem-details';
 import { Unreadable } from '../intake/check-event';
@@ -7,9 +7,6 @@ import { KNOWN_FIELDS } from '../intake/event-fields';
 import { isObject, numberOf, parseExactly } from '../intake/exact-json';
 
 type Fields = Record<string, unknown>;
-
-/** The consumer of the inbound topics, from whose name the ids of their messages are derived. */
-export const INBOUND_CONSUMER = 'assay-ingestion';
 
 const JSON_TYPE = /^\w+\/([\w.-]+\+)?json\s*(;|$)/i;
 const SPEC_VERSIONS: unknown[] = ['1.0', '0.3'];

@@ -1,6 +1,7 @@
 import { Ctx, type RequestContext, Endpoint, ManagementWrite, Roles } from '@assay/platform';
 import { Controller, Delete, Param } from '@nestjs/common';
-import { Erasure, UnitPath } from './erasure.dto';
+import { Unit } from '../intake/intake.dto';
+import { Erasure } from './erasure.dto';
 import { ErasureService } from './erasure.service';
 
 @Controller('api/v1/units')
@@ -11,7 +12,7 @@ export class ErasureController {
   @Roles('admin')
   @ManagementWrite()
   @Endpoint("Erase a unit's events, and have the consumers erase what they derived", Erasure)
-  erase(@Ctx() ctx: RequestContext, @Param() unit: UnitPath): Promise<Erasure> {
+  erase(@Ctx() ctx: RequestContext, @Param() unit: Unit): Promise<Erasure> {
     return this.erasure.erase(ctx, unit);
   }
 }

@@ -1,12 +1,14 @@
-import { BusModule } from '@assay/events';
+import { UnitsModule } from '@assay/events';
 import { Module } from '@nestjs/common';
 import { ErasureController } from './erasure.controller';
 import { ErasureService } from './erasure.service';
+import { InFlight } from './in-flight';
 import { Retention } from './retention';
 
 @Module({
-  imports: [BusModule],
+  imports: [UnitsModule],
   controllers: [ErasureController],
-  providers: [ErasureService, Retention],
+  providers: [ErasureService, InFlight, Retention],
+  exports: [InFlight],
 })
 export class ErasureModule {}

@@ -1,10 +1,10 @@
-import { Consumers, type Received, type Rejection, TOPICS } from '@assay/events';
+import { Consumers, INBOUND_CONSUMER, type Received, type Rejection, TOPICS } from '@assay/events';
 import { Clock, mendText, traceFrom } from '@assay/platform';
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
-import { INBOUND_CONSUMER } from '../cloud-events/from-cloud-event';
-import { type CheckedEvent, checkEvent, describeFaults, type Sender } from '../intake/check-event';
-import { EventStore, type Submission } from '../intake/event-store';
+import { type Inbound, InFlight } from '../erasure/in-flight';
+import { checkEvent, describeFaults, type Sender } from '../intake/check-event';
+import { EventStore } from '../intake/event-store';
 import { unitKeyOf } from '../intake/unit-named-in';
 import { IngestionSettings } from '../settings';
 import { readMessage } from './read-message';
@@ -16,11 +16,14 @@ function senderOf({ tenantId, topic }: Received, source: unknown): Sender {
   return { tenantId, name: name || `topic:${topic}`, maySendReserved: trusted };
 }
 
+const unitOf = (message: Received) => unitKeyOf(readMessage(message, '')[0]?.given);
+
 /** Takes events straight from the bus, through the same check as those that come over HTTP. */
 @Injectable()
 export class InboundConsumer {
   constructor(
     private readonly store: EventStore,
+    private readonly inFlight: InFlight,
     private readonly clock: Clock,
     consumers: Consumers,
     { boundTopics }: IngestionSettings,
@@ -29,25 +32,28 @@ export class InboundConsumer {
       name: INBOUND_CONSUMER,
       topics: [TOPICS.inbound, ...boundTopics.keys()],
       tenantOf: (topic) => boundTopics.get(topic),
-      unitOf: (message) => unitKeyOf(readMessage(message, '')[0]?.given),
+      unitOf,
+      worthKeeping: (manager, rejections) => inFlight.worthKeeping(manager, rejections, unitOf),
       handle: (manager, messages) => this.handle(manager, messages),
     });
   }
 
   private async handle(manager: EntityManager, messages: Received[]): Promise<Rejection[]> {
     const receivedAt = this.clock.now().toISOString();
-    const submissions: Submission[] = [];
+    const inbound: Inbound[] = [];
     const rejections: Rejection[] = [];
     for (const message of messages) {
-      const events: CheckedEvent[] = [];
       for (const { given, id, source, letter } of readMessage(message, receivedAt)) {
         const { event, faults } = checkEvent(given, senderOf(message, source), receivedAt, id);
         if (faults) rejections.push({ message: letter(), reason: describeFaults(faults) });
-        else events.push(event);
+        else inbound.push({ message, event });
       }
-      submissions.push({ events, trace: traceFrom(message.headers) });
     }
-    await this.store.store(manager, submissions);
+    const kept = await this.inFlight.sift(manager, inbound);
+    await this.store.store(
+      manager,
+      kept.map(({ message, event }) => ({ events: [event], trace: traceFrom(message.headers) })),
+    );
     return rejections;
   }
 }

@@ -1,5 +1,12 @@
 // These describe the API. The checking is `checkEvent`'s.
-import { MAX_UNIT_ID_LENGTH, STANDARD_EVENT_TYPES, UNIT_TYPES, type UnitType } from '@assay/events';
+import {
+  EVENT_FLAGS,
+  type EventFlag,
+  MAX_UNIT_ID_LENGTH,
+  STANDARD_EVENT_TYPES,
+  UNIT_TYPES,
+  type UnitType,
+} from '@assay/events';
 import {
   EnumField,
   NestedField,
@@ -19,7 +26,7 @@ class ExperimentReference {
   @UuidField() variant_id!: string;
 }
 
-class LinkedUnit {
+export class Unit {
   @EnumField(UNIT_TYPES) unit_type!: UnitType;
   @TextField({ maxLength: MAX_UNIT_ID_LENGTH }) unit_id!: string;
 }
@@ -36,14 +43,15 @@ export class EventFields {
   @NestedField(() => ExperimentReference, { ...maybe, list: { max: MAX_EXPERIMENTS } })
   experiments?: ExperimentReference[] | null;
   @ObjectField(maybe) context?: object | null;
-  @ObjectField({ ...maybe, description: 'Finite numbers.' }) metrics?: object | null;
+  @ObjectField({ ...maybe, description: 'Finite numbers. A null is left out.' }) metrics?:
+    object | null;
   @ObjectField(maybe) payload?: object | null;
-  @NestedField(() => LinkedUnit, {
+  @NestedField(() => Unit, {
     ...maybe,
     list: { max: MAX_EVENT_LINKS },
     description: 'Other ids of the same person.',
   })
-  links?: LinkedUnit[] | null;
+  links?: Unit[] | null;
 }
 
 export class NewEvent extends EventFields {
@@ -58,6 +66,12 @@ export class EventBatch {
 export class EventReceipt {
   @UuidField() event_id!: string;
   @EnumField(['accepted']) status!: 'accepted';
+  @EnumField(EVENT_FLAGS, {
+    optional: true,
+    list: {},
+    description: 'What is doubtful about the event.',
+  })
+  flags?: EventFlag[];
 }
 
 class BatchError {
@@ -69,10 +83,21 @@ class BatchError {
   @TextField({ maxLength: 1000 }) message!: string;
 }
 
+class FlaggedEvent {
+  @NumberField({ integer: true }) index!: number;
+  @EnumField(EVENT_FLAGS, { list: {} }) flags!: EventFlag[];
+}
+
 export class BatchReceipt {
   @NumberField({ integer: true }) accepted!: number;
   @NumberField({ integer: true }) rejected!: number;
   @UuidField({ list: {}, description: 'Of the accepted events, in their order.' })
   event_ids!: string[];
   @NestedField(() => BatchError, { optional: true, list: {} }) errors?: BatchError[];
+  @NestedField(() => FlaggedEvent, {
+    optional: true,
+    list: {},
+    description: 'Accepted, but doubtful.',
+  })
+  flagged?: FlaggedEvent[];
 }

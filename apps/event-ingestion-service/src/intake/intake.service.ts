@@ -1,29 +1,15 @@
 import type { Caller } from '@assay/auth';
-import { unitKey } from '@assay/events';
-import {
-  Clock,
-  invalidBody,
-  type Quota,
-  RateLimiter,
-  type RateRule,
-  type Trace,
-} from '@assay/platform';
+import { Clock, invalidBody, type Quota, RateLimiter, type Trace } from '@assay/platform';
 import { forbidden, invalid, type Problem, rateLimited, tooLarge } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
-import type { IngestionSettings } from '../settings';
 import { checkEvent, refusal, senderOf, TOO_LARGE, type Verdict } from './check-event';
 import type { Fault } from './event-fields';
 import { EventStore } from './event-store';
 import { isObject, parseExactly } from './exact-json';
 import { type BatchReceipt, type EventReceipt, MAX_BATCH_EVENTS } from './intake.dto';
+import { limitKeyOf, PER_UNIT } from './unit-limit';
 
 const TOO_MANY = 'Too many events from this unit';
-
-const PER_UNIT: RateRule = {
-  name: 'unit',
-  windowSeconds: 60,
-  limit: (settings: IngestionSettings) => settings.RATE_LIMIT_EVENTS_PER_UNIT,
-};
 
 /** An HTTP request that brings events. */
 export interface Arrival {
@@ -88,7 +74,7 @@ export class IntakeService {
     const onQuota = (taken: Quota) => arrival.onQuota((quota = taken));
     const [verdict] = (await this.accept({ ...arrival, onQuota }, [given])) as [Verdict];
     if (verdict.faults) throw problemOf(verdict, quota);
-    return { event_id: verdict.event.id, status: 'accepted' };
+    return { event_id: verdict.event.id, status: 'accepted', flags: verdict.event.accepted.flags };
   }
 
   logBatch(arrival: Arrival, text: string | undefined): Promise<BatchReceipt> {
@@ -105,11 +91,15 @@ export class IntakeService {
     const errors = verdicts.flatMap(({ faults }, index) =>
       faults ? { index, error: faults[0].code, message: faults[0].message } : [],
     );
+    const flagged = verdicts.flatMap(({ event }, index) =>
+      event?.accepted.flags ? { index, flags: event.accepted.flags } : [],
+    );
     return {
       accepted: event_ids.length,
       rejected: errors.length,
       event_ids,
       ...(errors.length > 0 && { errors }),
+      ...(flagged.length > 0 && { flagged }),
     };
   }
 
@@ -121,7 +111,7 @@ export class IntakeService {
     const verdicts = events.map((given) => {
       const verdict = checkEvent(given, sender, receivedAt);
       if (verdict.faults || arrival.isHistory) return verdict;
-      const quota = this.limiter.take(PER_UNIT, `${sender.tenantId}\n${unitKey(verdict.event)}`);
+      const quota = this.limiter.take(PER_UNIT, limitKeyOf(sender.tenantId, verdict.event));
       if (!tightest || quota.remaining < tightest.remaining) tightest = quota;
       return quota.allowed ? verdict : refusal('rate_limited', 'unit_id', TOO_MANY);
     });

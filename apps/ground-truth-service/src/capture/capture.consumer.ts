@@ -1,4 +1,10 @@
-import { Consumers, derivedUuid, subscribeToEvents, type TenantEvent } from '@assay/events';
+import {
+  Consumers,
+  derivedUuid,
+  EVENT_CONSUMERS,
+  subscribeToEvents,
+  type TenantEvent,
+} from '@assay/events';
 import { Clock, Database, Jobs } from '@assay/platform';
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
@@ -56,7 +62,7 @@ export class CaptureConsumer {
     settings: GroundTruthSettings,
   ) {
     subscribeToEvents(consumers, {
-      name: 'assay-ground-truth',
+      name: EVENT_CONSUMERS.groundTruth,
       eventTypes: ['message_sent'],
       onEvents: (db, events) => this.onEvents(db, events),
       onErasure: async (db, tenantId, unit) => {

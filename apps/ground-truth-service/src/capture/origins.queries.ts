@@ -1,4 +1,4 @@
-import type { AcceptedEvent, UnitReference } from '@assay/events';
+import { type AcceptedEvent, timeOf, type UnitReference } from '@assay/events';
 import { execute, queryRows, sql } from '@assay/platform';
 import type { EntityManager } from 'typeorm';
 import type { Dataset } from '../datasets/dataset.entity';
@@ -20,7 +20,7 @@ export async function insertOrigins(
     unit_type: event.unit_type,
     unit_id: event.unit_id,
     event_id: event.event_id,
-    answered_at: event.timestamp,
+    answered_at: timeOf(event),
     experiments: event.experiments ?? [],
     answer: item.answer,
   }));

@@ -1,3 +1,4 @@
+import { timeOf } from '@assay/events';
 import { execute, queryRows, sql } from '@assay/platform';
 import type { EntityManager } from 'typeorm';
 import type { Turn } from '../items/item';
@@ -18,7 +19,7 @@ export const placeOf = ({ unit, session, event }: Message): Place => ({
   unit,
   session,
   event_id: event.event_id,
-  said_at: event.timestamp,
+  said_at: timeOf(event),
 });
 
 export async function rememberTurns(

@@ -458,7 +458,7 @@ export interface components {
             /** Format: uuid */
             variant_id: string;
         };
-        LinkedUnit: {
+        Unit: {
             /** @enum {string} */
             unit_type: "user" | "household" | "session";
             unit_id: string;
@@ -479,7 +479,7 @@ export interface components {
             context?: {
                 [key: string]: unknown;
             } | null;
-            /** @description Finite numbers. */
+            /** @description Finite numbers. A null is left out. */
             metrics?: {
                 [key: string]: unknown;
             } | null;
@@ -487,7 +487,7 @@ export interface components {
                 [key: string]: unknown;
             } | null;
             /** @description Other ids of the same person. */
-            links?: components["schemas"]["LinkedUnit"][] | null;
+            links?: components["schemas"]["Unit"][] | null;
             /**
              * Format: uuid
              * @description Makes a retry harmless: an id is stored once.
@@ -499,6 +499,8 @@ export interface components {
             event_id: string;
             /** @enum {string} */
             status: "accepted";
+            /** @description What is doubtful about the event. */
+            flags?: ("future_timestamp" | "unreadable_links")[];
         };
         EventBatch: {
             events: components["schemas"]["NewEvent"][];
@@ -509,12 +511,18 @@ export interface components {
             error: string;
             message: string;
         };
+        FlaggedEvent: {
+            index: number;
+            flags: ("future_timestamp" | "unreadable_links")[];
+        };
         BatchReceipt: {
             accepted: number;
             rejected: number;
             /** @description Of the accepted events, in their order. */
             event_ids: string[];
             errors?: components["schemas"]["BatchError"][];
+            /** @description Accepted, but doubtful. */
+            flagged?: components["schemas"]["FlaggedEvent"][];
         };
         StoredEvent: {
             /**
@@ -532,7 +540,7 @@ export interface components {
             context?: {
                 [key: string]: unknown;
             } | null;
-            /** @description Finite numbers. */
+            /** @description Finite numbers. A null is left out. */
             metrics?: {
                 [key: string]: unknown;
             } | null;
@@ -540,7 +548,7 @@ export interface components {
                 [key: string]: unknown;
             } | null;
             /** @description Other ids of the same person. */
-            links?: components["schemas"]["LinkedUnit"][] | null;
+            links?: components["schemas"]["Unit"][] | null;
             /** Format: uuid */
             event_id: string;
             /** @description What is doubtful about the event. */
@@ -568,6 +576,8 @@ export interface components {
             /** @description Of the accepted events, in their order. */
             event_ids: string[];
             errors?: components["schemas"]["BatchError"][];
+            /** @description Accepted, but doubtful. */
+            flagged?: components["schemas"]["FlaggedEvent"][];
             /** @description How many of the accepted were stored already. */
             duplicates: number;
         };
@@ -593,7 +603,13 @@ export interface components {
         Erasure: {
             /** Format: uuid */
             erasure_id: string;
+            /** @description With those of the linked sessions. */
             erased_events: number;
+            /** @description The sessions that went with a user. */
+            erased_sessions: number;
+            erased_dead_letters: number;
+            /** @description Up to 100 units that were linked to an erased one, and have not been erased. */
+            unlinked_units: components["schemas"]["Unit"][];
         };
         SegmentBatch: {
             /** @description The token, if no header has it. */

@@ -7,7 +7,7 @@ import {
   unitKey,
   type UnitReference,
 } from '../accepted-events';
-import { eraseDeadLetters } from '../dead-letters/dead-letters.queries';
+import { eraseDeadLetters } from '../dead-letters/erasure';
 import { TOPICS } from '../envelope';
 import type { Consumers } from './consumers';
 import type { Received } from './subscription';
@@ -26,8 +26,8 @@ export interface EventHandlers {
   eventTypes?: string[];
   /** Events of any tenant, in order for each unit. Throwing sets the one at fault aside. */
   onEvents(manager: EntityManager, events: TenantEvent[]): Promise<void>;
-  /** Called after the unit's earlier events, and before its later ones. */
-  onErasure?(manager: EntityManager, tenantId: string, unit: UnitReference): Promise<void>;
+  /** Called after the unit's earlier events, and before its later ones. `at` is by ingestion's clock. */
+  onErasure(manager: EntityManager, tenantId: string, unit: UnitReference, at: Date): Promise<void>;
 }
 
 const read = (message: Received) => JSON.parse(message.value.toString()) as AcceptedEvent;
@@ -62,10 +62,10 @@ export function subscribeToEvents(consumers: Consumers, handlers: EventHandlers)
           continue;
         }
         await flush();
-        const unit = read(message);
-        if (!handlers.onErasure) continue;
-        await eraseDeadLetters(manager, tenantId, unit);
-        await handlers.onErasure(manager, tenantId, unit);
+        const { unit_type, unit_id } = read(message);
+        const at = new Date(headers.ce_time ?? message.writtenAt);
+        await eraseDeadLetters(manager, tenantId, [{ unit_type, unit_id }]);
+        await handlers.onErasure(manager, tenantId, { unit_type, unit_id }, at);
       }
       await flush();
       return undefined;

@@ -27,6 +27,8 @@ export interface Subscription {
   tenantOf?(topic: string): string | undefined;
   /** The `unitKey` of the unit that a message is about, if it can be told. */
   unitOf?(message: Received): string | undefined;
+  /** Those of the rejections that are to become dead letters. Without this, all. */
+  worthKeeping?(manager: EntityManager, rejections: Rejection[]): Promise<Rejection[]>;
   /**
    * Takes effect through `manager` alone, which makes it once for each message. What it returns,
    * or throws on a message by itself, becomes a dead letter. An outage is retried instead, and

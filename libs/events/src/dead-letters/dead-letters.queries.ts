@@ -1,8 +1,7 @@
 import { andIfGiven, execute, mendText, MIB, queryRows, sql } from '@assay/platform';
 import type { EntityManager } from 'typeorm';
-import { unitKey, type UnitReference } from '../accepted-events';
 import type { Rejection, Subscription } from '../consumers/subscription';
-import { DeadLetterEntity } from './dead-letter.entity';
+import type { DeadLetterEntity } from './dead-letter.entity';
 
 /** How much of a message a list shows. */
 const PREVIEW_BYTES = MIB / 16;
@@ -47,12 +46,4 @@ export function listDeadLetters(
         FROM dead_letters WHERE tenant_id = ${tenantId} ${andIfGiven(before, sql`position < ${before}`)}
         ORDER BY position DESC LIMIT ${take}`,
   );
-}
-
-export async function eraseDeadLetters(
-  db: EntityManager,
-  tenantId: string,
-  unit: UnitReference,
-): Promise<void> {
-  await db.delete(DeadLetterEntity, { tenantId, unitKey: unitKey(unit) });
 }

@@ -17,14 +17,13 @@ import {
 import { conflict, messageOf, notFound, Problem } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
-import type { UnitReference } from '../accepted-events';
 import { releaseClaim } from '../consumers/consumers.queries';
 import { UNKNOWN_TENANT } from '../consumers/identity';
 import { isOutage } from '../consumers/outage';
 import type { Rejection, Subscription } from '../consumers/subscription';
 import { DeadLetterEntity } from './dead-letter.entity';
 import type { DeadLetter, Replay, Replayed } from './dead-letters.dto';
-import { eraseDeadLetters, insertDeadLetters, listDeadLetters } from './dead-letters.queries';
+import { insertDeadLetters, listDeadLetters } from './dead-letters.queries';
 
 function viewOf(letter: DeadLetterEntity & { size?: number }): DeadLetter {
   const { id, createdAt, consumer, topic, reason, headers, value, size = value.length } = letter;
@@ -84,12 +83,9 @@ export class DeadLetters {
     subscription: Subscription,
     rejections: Rejection[],
   ): Promise<void> {
-    if (rejections.length > 0)
-      await insertDeadLetters(manager, subscription, rejections, this.clock.now());
-  }
-
-  erase(manager: EntityManager, tenantId: string, unit: UnitReference): Promise<void> {
-    return eraseDeadLetters(manager, tenantId, unit);
+    if (rejections.length === 0) return;
+    const kept = (await subscription.worthKeeping?.(manager, rejections)) ?? rejections;
+    await insertDeadLetters(manager, subscription, kept, this.clock.now());
   }
 
   async list(ctx: RequestContext, query: PageQuery): Promise<Page<DeadLetter>> {

@@ -1,5 +1,6 @@
 import { Clock, Database, Jobs, MIB } from '@assay/platform';
 import { Injectable } from '@nestjs/common';
+import { TOPICS } from '../envelope';
 import {
   appendBatch,
   createQueue,
@@ -9,6 +10,13 @@ import {
   moveCursor,
   queueIsReadable,
 } from './postgres-queue.queries';
+import {
+  deleteReadInbound,
+  isErasure,
+  isScrubDue,
+  noteErasures,
+  scrubNext,
+} from './postgres-scrub';
 import { type Message, type Reader, Transport } from './transport';
 
 const POLL_MS = 200;
@@ -32,11 +40,21 @@ export class PostgresTransport extends Transport {
         (await database.run(job, (db) => deleteBatchesBefore(db, before))) > 0
       );
     });
+    jobs.every('scrub-queue', 2000, async (job) => {
+      if (!(await this.isInUse())) return false;
+      await database.run(job, deleteReadInbound);
+      if (!(await database.run(job, isScrubDue))) return false;
+      return database.heavy({ ...job, tenantId: '' }, scrubNext);
+    });
   }
 
   async publish(topic: string, messages: Message[]): Promise<void> {
     if (!(await this.isInUse())) await this.database.transaction('queue', createQueue);
-    await this.database.run('queue', (db) => appendBatch(db, topic, messages, this.clock.now()));
+    const erasures = topic === TOPICS.events ? messages.filter(isErasure) : [];
+    await this.database[erasures.length > 0 ? 'transaction' : 'run']('queue', async (db) => {
+      await appendBatch(db, topic, messages, this.clock.now());
+      if (erasures.length > 0) await noteErasures(db, erasures, this.clock.now());
+    });
   }
 
   consume(reader: Reader): void {

@@ -7,7 +7,12 @@ import { withDeadline } from '../deadline';
 import { Jobs } from '../jobs';
 import { PlatformSettings } from '../settings/platform-settings';
 import type { Quota, RateRule } from './quota';
-import { addCounts, countsChangedSince, deleteEndedWindows } from './rate-limits.queries';
+import {
+  addCounts,
+  countsChangedSince,
+  deleteCounts,
+  deleteEndedWindows,
+} from './rate-limits.queries';
 
 interface Tally {
   /** The total of all replicas, as last read. */
@@ -85,6 +90,13 @@ export class RateLimiter {
       remaining: Math.max(0, limit - used),
       resetSeconds: Math.ceil((tally.resetsAt - now) / 1000),
     };
+  }
+
+  /** For an erasure. A count that another replica has yet to share lasts until its window ends. */
+  async forget(db: EntityManager, rule: RateRule, keys: string[]): Promise<void> {
+    const ids = keys.map((key) => `${rule.name}\n${key}`);
+    for (const id of ids) this.toShare.delete(id);
+    await deleteCounts(db, ids);
   }
 
   private async reconcile(db: EntityManager): Promise<void> {

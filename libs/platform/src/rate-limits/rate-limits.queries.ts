@@ -47,3 +47,10 @@ export async function deleteEndedWindows(db: EntityManager, now: Date): Promise<
     sql`DELETE FROM rate_limits WHERE key IN (SELECT key FROM rate_limits WHERE resets_at <= ${now} FOR UPDATE SKIP LOCKED)`,
   );
 }
+
+export async function deleteCounts(db: EntityManager, keys: string[]): Promise<void> {
+  await execute(
+    db,
+    sql`DELETE FROM rate_limits WHERE key IN (SELECT key FROM rate_limits WHERE key = ANY (${keys}) ORDER BY key FOR UPDATE)`,
+  );
+}
