@@ -17,7 +17,7 @@ producer = Producer({"bootstrap.servers": brokers})
 
 def event(way, kind=CloudEvent, **more):
     attributes = {"type": "paid", "source": "/shop", "subject": f"user/python {way} €", **more}
-    return kind(attributes, {"total": 19.5})
+    return kind(attributes, {"total": 19.5, "tip": float("nan")})
 
 
 def post(headers, body):

@@ -3,8 +3,8 @@ import { isUtf8 } from 'node:buffer';
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Received } from '@assay/events';
 import { decodeUtf8, mendText } from '@assay/platform';
-import { isObject, parseExactly } from '../intake/exact-json';
-import { isOurEvent, readData } from './from-cloud-event';
+import { isObject } from '../intake/exact-json';
+import { isOurEvent, parse, readData } from './from-cloud-event';
 
 export const STRUCTURED_TYPE = 'application/cloudevents+json';
 
@@ -66,7 +66,7 @@ export function readKafkaMessage({ headers, value }: Received): KafkaContent {
     const attributes = attributesIn(headers, 'ce_', (text) => text);
     return { single: binary(attributes, contentType, value), isCloudEvent: true };
   }
-  const single = parseExactly(decodeUtf8(value));
+  const single = parse(decodeUtf8(value));
   if (mode === 'batch' && Array.isArray(single)) return { batch: single };
   // Known by its content too, since the older API of the SDK for Python does not label it.
   const isLabelled = mode !== undefined || (isObject(single) && 'specversion' in single);

@@ -6,6 +6,15 @@ import { httpModeOf } from './bindings';
 import { CloudEventsController } from './cloud-events.controller';
 import { CloudEventsService } from './cloud-events.service';
 
+/** Where the router keeps a path's handlers, by mode. */
+function storage<Handler>() {
+  const handlers = new Map<unknown, Handler>();
+  return {
+    get: (mode: unknown) => handlers.get(mode) ?? null,
+    set: (mode: unknown, handler: Handler) => void handlers.set(mode, handler),
+  };
+}
+
 @Module({
   imports: [IntakeModule],
   controllers: [CloudEventsController],
@@ -17,13 +26,7 @@ export class CloudEventsModule {
     httpAdapter.getInstance<FastifyInstance>().addConstraintStrategy({
       name: 'cloudEvents',
       deriveConstraint: ({ headers }) => httpModeOf(headers),
-      storage() {
-        const handlers = new Map();
-        return {
-          get: (mode) => handlers.get(mode) ?? null,
-          set: (mode, handler) => void handlers.set(mode, handler),
-        };
-      },
+      storage,
     });
   }
 }

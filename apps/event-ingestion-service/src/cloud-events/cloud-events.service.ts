@@ -2,11 +2,11 @@ import type { IncomingHttpHeaders } from 'node:http';
 import { Clock } from '@assay/platform';
 import { invalid } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
-import { isObject, parseExactly } from '../intake/exact-json';
+import { isObject } from '../intake/exact-json';
 import { type BatchReceipt, type EventReceipt, MAX_BATCH_EVENTS } from '../intake/intake.dto';
 import { type Arrival, IntakeService } from '../intake/intake.service';
 import { readHttpBinary } from './bindings';
-import { fromCloudEvent } from './from-cloud-event';
+import { fromCloudEvent, parse } from './from-cloud-event';
 
 @Injectable()
 export class CloudEventsService {
@@ -24,11 +24,11 @@ export class CloudEventsService {
   }
 
   logStructured(arrival: Arrival, text = '{}'): Promise<EventReceipt> {
-    return this.intake.logEvent(arrival, this.translate(arrival, parseExactly(text)));
+    return this.intake.logEvent(arrival, this.translate(arrival, parse(text)));
   }
 
   logBatch(arrival: Arrival, text = '{}'): Promise<BatchReceipt> {
-    const batch = parseExactly(text);
+    const batch = parse(text);
     // Version 1 took a plain batch under any JSON type, this one included.
     if (isObject(batch) && 'events' in batch) return this.intake.logBatch(arrival, text);
     if (!Array.isArray(batch)) throw invalid('A batch of CloudEvents must be an array');

@@ -102,6 +102,12 @@ it('decodes headers as the binding says, needs no data, and dates an event on ar
   expect([unit_id, new Date(timestamp)]).toEqual(['€ "%41', service.clock.now()]);
 });
 
+it("drops only the metric that is Python's NaN", async () => {
+  const text = JSON.stringify([cloudEvent({ data: { a: 1, b: 'NAN' } })]).replace('"NAN"', 'NaN');
+  await post(BATCH, text).expect(200);
+  expect((await stored(service)).map(({ metrics }) => metrics)).toEqual([{ a: 1 }]);
+});
+
 it('keeps every digit of a number', async () => {
   await post('application/json', '{"order":9007199254740993}').set(headersOf()).expect(200);
   await service

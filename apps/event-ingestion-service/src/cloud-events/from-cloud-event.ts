@@ -4,7 +4,7 @@ import { decodeUtf8 } from '@assay/platform';
 import { messageOf } from '@assay/problem-details';
 import { Unreadable } from '../intake/check-event';
 import { KNOWN_FIELDS } from '../intake/event-fields';
-import { isObject, numberOf, parseExactly } from '../intake/exact-json';
+import { isObject, nullifyNonFinite, numberOf, parseExactly } from '../intake/exact-json';
 
 type Fields = Record<string, unknown>;
 
@@ -24,12 +24,15 @@ const NO_UNIT = unreadable(
 export const isOurEvent = (value: unknown): value is { event_type: unknown } =>
   isObject(value) && 'event_type' in value;
 
+/** The SDK for Python writes a bare `NaN`, which must not cost a batch. */
+export const parse = (text: string): unknown => parseExactly(nullifyNonFinite(text));
+
 /** The SDKs label JSON as text or not at all, so an object is read as one under any content type. */
 export function readData(bytes: Buffer, contentType: unknown): unknown {
   if (bytes.length === 0) return undefined;
   const isJson = typeof contentType === 'string' && JSON_TYPE.test(contentType);
   try {
-    const data = parseExactly(decodeUtf8(bytes));
+    const data = parse(decodeUtf8(bytes));
     if (isJson || isObject(data)) return data;
   } catch (error) {
     if (isJson) return unreadable('invalid_json', 'data', messageOf(error));
