@@ -12,7 +12,7 @@ sdk.start();
 const ai = await import(`ai-${version}`);
 if (version === '7') ai.registerTelemetry(new (await import('@ai-sdk/otel')).OpenTelemetry());
 
-const person = { 'user.id': user, 'session.id': `chat of ${user}` };
+const person = process.env.ANONYMOUS ? {} : { 'user.id': user, 'session.id': `chat of ${user}` };
 const messages = [];
 
 function ask(question, answer) {

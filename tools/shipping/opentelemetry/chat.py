@@ -12,7 +12,9 @@ encoding, instrumentation, user, model = sys.argv[1:]
 
 exporter = import_module(f"opentelemetry.exporter.otlp.{encoding}.http.trace_exporter")
 provider = TracerProvider()
-provider.add_span_processor(BatchSpanProcessor(exporter.OTLPSpanExporter()))
+# Twice, so that every span is sent again, as after an answer that was lost.
+for _ in range(2):
+    provider.add_span_processor(BatchSpanProcessor(exporter.OTLPSpanExporter()))
 trace.set_tracer_provider(provider)
 import_module(instrumentation).OpenAIInstrumentor().instrument()
 
