@@ -1,7 +1,8 @@
 import { v7 as timeOrderedUuid } from 'uuid';
-import { compare, load, peakMemoryMb, type Sample } from './measure';
+import { compare, type Load, load, peakMemoryMb, type Sample } from './measure';
 import type { Rig, Target } from './rig';
 import { EXPERIMENT_ID, sampleBatch } from './sample-events';
+import { MODEL_PRICES, sampleTraces } from './sample-spans';
 
 const BATCH = 100;
 const CONNECTIONS = 4;
@@ -40,10 +41,17 @@ async function rawInserts(rig: Rig): Promise<Sample> {
 }
 
 /** Events a second, counting the time until the relay has published the last of them. */
-export async function ingest(rig: Rig, service: Target, size: number): Promise<Sample> {
-  const sample = await load(
+async function published(rig: Rig, service: Target, size: number, work: Load): Promise<Sample> {
+  const sample = await load(rig, service, work);
+  const draining = await rig.secondsUntil('NOT EXISTS (SELECT FROM ingestion.outbox)');
+  return { ...sample, count: sample.count * size, seconds: sample.seconds + draining };
+}
+
+export function ingest(rig: Rig, service: Target, size: number): Promise<Sample> {
+  return published(
     rig,
     service,
+    size,
     size === 1
       ? {
           connections: 64,
@@ -57,16 +65,25 @@ export async function ingest(rig: Rig, service: Target, size: number): Promise<S
           }),
         },
   );
-  const draining = await rig.secondsUntil('NOT EXISTS (SELECT FROM ingestion.outbox)');
-  return {
-    ...sample,
-    count: sample.count * size,
-    seconds: sample.seconds + draining,
-  };
+}
+
+function exportSpans(rig: Rig, service: Target, withMessages: boolean): Promise<Sample> {
+  const headers = { ...rig.headers(), 'content-type': 'application/x-protobuf' };
+  return published(rig, service, withMessages ? 3 * BATCH : BATCH, {
+    connections: CONNECTIONS,
+    next: () => ({
+      path: '/v1/traces',
+      headers,
+      body: Buffer.from(sampleTraces(BATCH, withMessages)),
+    }),
+  });
 }
 
 export async function benchIngestion(rig: Rig): Promise<void> {
-  const service = await rig.service('event-ingestion-service', await rig.transport());
+  const service = await rig.service('event-ingestion-service', {
+    ...(await rig.transport()),
+    MODEL_PRICES,
+  });
   await rig.pool.query(
     'CREATE TABLE raw_events (LIKE ingestion.events INCLUDING ALL); CREATE SEQUENCE raw_positions',
   );
@@ -74,8 +91,10 @@ export async function benchIngestion(rig: Rig): Promise<void> {
   const memory: number[] = [];
   await compare(rig, {
     'raw inserts of 100 rows': () => rawInserts(rig),
-    'batches of 100 events': () =>
-      ingest(rig, service, BATCH).finally(() => memory.push(peakMemoryMb(service))),
+    'batches of 100 events': () => ingest(rig, service, BATCH),
+    'OTLP, 100 calls': () => exportSpans(rig, service, false),
+    'OTLP, 100 calls with messages': () =>
+      exportSpans(rig, service, true).finally(() => memory.push(peakMemoryMb(service))),
     'single events': () => ingest(rig, service, 1),
   });
   console.log(`Peak memory after each round: ${memory.join(', ')} MB`);
