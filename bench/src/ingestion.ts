@@ -74,7 +74,7 @@ function exportSpans(rig: Rig, service: Target, withMessages: boolean): Promise<
     next: () => ({
       path: '/v1/traces',
       headers,
-      body: Buffer.from(sampleTraces(BATCH, withMessages)),
+      body: sampleTraces(BATCH, withMessages),
     }),
   });
 }

@@ -49,33 +49,40 @@ const MESSAGES = attributes({
   'gen_ai.output.messages': JSON.stringify([said('assistant', 'Lentil soup.')]),
 });
 
-/** So many that none comes near its rate limit. */
-const people: Buffer[] = [];
-const UNITS = 100_000;
+const [TRACE, SPAN, PARENT] = [randomBytes(16), randomBytes(8), randomBytes(8)];
+const NUMBER = '#####';
 let count = 0;
 
 /** Model calls, each in a trace of its own. With messages a call is three events, otherwise one. */
-export function sampleTraces(calls: number, withMessages: boolean): Uint8Array {
+export function sampleTraces(calls: number, withMessages: boolean): Buffer {
   const now = Date.now();
-  const shared = Buffer.concat([
-    time(7, now - 420),
-    time(8, now),
-    CALL,
-    ...(withMessages ? [MESSAGES] : []),
-  ]);
-  const ids = randomBytes(32 * calls);
-  const spans = Array.from({ length: calls }, (_, index) => {
-    const id = (from: number, to: number) => ids.subarray(32 * index + from, 32 * index + to);
-    const unit = count++ % UNITS;
-    people[unit] ??= attributes({ 'user.id': `user-${unit}`, 'session.id': `session-${unit}` });
-    return field(
+  const span = Buffer.from(
+    field(
       2,
-      field(1, id(0, 16)),
-      field(2, id(16, 24)),
-      field(4, id(24, 32)),
-      shared,
-      people[unit],
-    );
-  });
-  return field(1, field(2, ...spans));
+      field(1, TRACE),
+      field(2, SPAN),
+      field(4, PARENT),
+      time(7, now - 420),
+      time(8, now),
+      attributes({ 'user.id': `user-${NUMBER}`, 'session.id': `session-${NUMBER}` }),
+      CALL,
+      ...(withMessages ? [MESSAGES] : []),
+    ),
+  );
+  const spans = Buffer.alloc(calls * span.length, span);
+  const traceIds = randomBytes(16 * calls);
+  const [trace, user, session] = [
+    span.indexOf(TRACE),
+    span.indexOf(NUMBER),
+    span.lastIndexOf(NUMBER),
+  ];
+  for (let index = 0; index < calls; index++) {
+    const start = index * span.length;
+    traceIds.copy(spans, start + trace, 16 * index, 16 * (index + 1));
+    // Over 100,000 units, so that none comes near its rate limit.
+    const unit = String(count++ % 100_000).padStart(NUMBER.length, '0');
+    spans.write(unit, start + user);
+    spans.write(unit, start + session);
+  }
+  return Buffer.from(field(1, field(2, spans)));
 }

@@ -158,11 +158,19 @@ const CUT_SHORT =
 const INCOMPLETE =
   'A span has lost attributes, so its turns are left out. Raise OTEL_ATTRIBUTE_COUNT_LIMIT';
 
+/** A quick way out, since most senders record no messages. */
+function mayHoldMessages(attributes: Attributes): boolean {
+  for (const name of attributes.keys())
+    if (/messages|^gen_ai\.(prompt|completion)|^ai\.response/.test(name)) return true;
+  return false;
+}
+
 export function exchangeIn(
   attributes: Attributes,
   events: Occurrence[],
   lostAttributes = false,
 ): Exchange {
+  if (events.length === 0 && !mayHoldMessages(attributes)) return {};
   const holders = [attributes, ...events.filter(holdsMessages).map((event) => event.attributes)];
   const found = { input: [] as unknown[], output: [] as unknown[] };
   for (const side of ['input', 'output'] as const) {

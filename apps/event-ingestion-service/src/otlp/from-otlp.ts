@@ -23,7 +23,8 @@ export const LLM_CALL = 'custom.llm_call';
 interface Content {
   event_type: string;
   context?: Record<string, unknown>;
-  metrics?: Record<string, number | undefined>;
+  /** Intake drops a null. */
+  metrics?: Record<string, number | null>;
   payload?: Record<string, unknown>;
 }
 
@@ -90,15 +91,14 @@ function draftOf(
       span_id: record.spanId || undefined,
       ...context,
     },
-    metrics:
-      metrics &&
-      Object.fromEntries(Object.entries(metrics).filter(([, value]) => value !== undefined)),
+    metrics,
     payload,
   };
   return { record, event, claim };
 }
 
-interface Said extends Exchange {
+interface Said {
+  exchange: Exchange;
   /** The same for a call's span and for its log records, so a turn that both carry is stored once. */
   key: string;
   askedAt: bigint;
@@ -117,8 +117,8 @@ function turnsOf(source: Source, said: Said, claim?: Claim): Draft[] {
     return [draftOf(source, derivedUuid('otlp', said.key, sender), time, content, claim)];
   };
   return [
-    ...turn('user', said.question, said.askedAt),
-    ...turn('bot', said.answer, said.answeredAt),
+    ...turn('user', said.exchange.question, said.askedAt),
+    ...turn('bot', said.exchange.answer, said.answeredAt),
   ];
 }
 
@@ -142,7 +142,7 @@ function evaluationOf({ attributes }: Occurrence, warnings: Set<string>): Conten
       response_id: textIn(attributes, 'responseId'),
       error_type: textIn(attributes, 'errorType'),
     },
-    metrics: name ? { [name]: numberIn(attributes, 'evaluationScore') } : undefined,
+    metrics: name ? { [name]: numberIn(attributes, 'evaluationScore') ?? null } : undefined,
     payload: typeof explanation === 'string' ? { explanation: mendText(explanation) } : undefined,
   };
 }
@@ -193,7 +193,7 @@ export function fromSpans(spans: Span[], prices: Prices, receivedAt: string): Tr
     const exchange = exchangeIn(span.attributes, span.events, span.lostAttributes);
     if (exchange.doubt) warnings.add(exchange.doubt);
     const said = {
-      ...exchange,
+      exchange,
       key: spanKey(span),
       askedAt: span.start || end,
       answeredAt: end,
@@ -264,7 +264,7 @@ export function fromLogRecords(
       model: textIn(attributes, 'responseModel') ?? textIn(attributes, 'requestModel'),
       provider: textIn(attributes, 'provider'),
     };
-    const said = { ...exchange, key, askedAt: first.time, answeredAt: last.time, context };
+    const said = { exchange, key, askedAt: first.time, answeredAt: last.time, context };
     return turnsOf(sourceOf(first), said);
   });
   return { drafts: [...turns, ...outcomes], warnings };

@@ -33,15 +33,16 @@ function usageOf(attributes: Attributes, operation: string, price: Price | undef
     price && input !== undefined && charged !== undefined
       ? costOf({ input, output: charged, cacheRead, cacheWrite }, price)
       : undefined;
-  return { input_tokens: input, output_tokens: output, cost_usd: cost };
+  return { input, output, cost };
 }
 
-/** What a call's span says of it. What it does not say is `undefined`, never 0. */
+/** What a call's span says of it. A figure that it does not give is `null`, never 0. */
 export function describeCall({ attributes, start, end, failed }: Span, prices: Prices) {
   const requested = requestModelIn(attributes);
   const model = textIn(attributes, 'responseModel') ?? requested;
   const operation = operationIn(attributes);
   const errorType = textIn(attributes, 'errorType');
+  const { input, output, cost } = usageOf(attributes, operation, priceOf(prices, model, requested));
   return {
     context: {
       model,
@@ -52,8 +53,10 @@ export function describeCall({ attributes, start, end, failed }: Span, prices: P
       error_type: errorType,
     },
     metrics: {
-      latency_ms: start > 0n && end >= start ? Number((end - start) / 1000n) / 1000 : undefined,
-      ...usageOf(attributes, operation, priceOf(prices, model, requested)),
+      latency_ms: start > 0n && end >= start ? Number((end - start) / 1000n) / 1000 : null,
+      input_tokens: input ?? null,
+      output_tokens: output ?? null,
+      cost_usd: cost ?? null,
       error: failed || errorType !== undefined ? 1 : 0,
     },
   };

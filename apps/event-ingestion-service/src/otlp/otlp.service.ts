@@ -122,7 +122,7 @@ export class OtlpService {
       if (faults)
         return { record, event, reason: event.unit_id ? describeFaults(faults) : NO_UNIT };
       const { event_type, metrics = {} } = event;
-      if (event_type === LLM_CALL && 'input_tokens' in metrics && !('cost_usd' in metrics))
+      if (event_type === LLM_CALL && metrics.input_tokens !== null && metrics.cost_usd === null)
         this.unpriced.inc();
       return [];
     });

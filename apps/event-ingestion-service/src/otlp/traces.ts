@@ -29,6 +29,7 @@ export const completed = (known: Person, more: Person = {}): Person =>
 
 /** The one person whom the records name. A job that serves several must not mix them up. */
 function soleAmong(people: Person[]): Person {
+  if (people.length === 1) return people[0] as Person;
   const [users, sessions, conversations] = (['user', 'session', 'conversation'] as const).map(
     (id) => [...new Set(people.flatMap((person) => person[id] ?? []))],
   ) as [string[], string[], string[]];
