@@ -116,6 +116,11 @@ describe("a call's messages", () => {
     expect(await storedTurns(service)).toEqual([...NEW_TURNS, ...NEW_TURNS, 'user: [image]']);
   });
 
+  it('are cut to fit an event', async () => {
+    await sendSpans(service, [call(messages([said('user', '米'.repeat(500_000))], OUTPUT))]);
+    expect(await storedTurns(service)).toEqual([`user: ${'米'.repeat(100_000)}…`, NEW_TURNS[1]]);
+  });
+
   it("leave out a model's reasoning", async () => {
     const parts = [{ type: 'reasoning', content: 'Hmm' }, ...OUTPUT[0].parts];
     await sendSpans(service, [call(messages(INPUT, [{ role: 'assistant', parts }]))]);
@@ -159,7 +164,8 @@ describe('messages in log records', () => {
     expect(await storedCalls(service)).toHaveLength(1);
   });
 
-  it('are refused without a unit, and not kept', async () => {
+  it('are refused and not kept without a unit, whether or not their call has come', async () => {
+    await sendSpans(service, [call({}, place)]);
     expect((await sendLogs(service, [DETAILS])).partialSuccess.rejectedLogRecords).toBe('1');
     expect([await storedTurns(service), await deadLetters(service)]).toEqual([[], []]);
   });

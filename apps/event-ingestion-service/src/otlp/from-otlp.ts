@@ -97,6 +97,12 @@ function draftOf(
   return { record, event, claim };
 }
 
+/** Fits an event in any script. A question that was refused would leave its answer to another. */
+const MAX_TEXT_LENGTH = 100_000;
+
+const fitted = (text: string) =>
+  mendText(text.length > MAX_TEXT_LENGTH ? `${text.slice(0, MAX_TEXT_LENGTH)}…` : text);
+
 interface Said {
   exchange: Exchange;
   /** The same for a call's span and for its log records, so a turn that both carry is stored once. */
@@ -112,7 +118,7 @@ function turnsOf(source: Source, said: Said, claim?: Claim): Draft[] {
     const content = {
       event_type: 'message_sent',
       context: said.context,
-      payload: { sender, message_text: mendText(text) },
+      payload: { sender, message_text: fitted(text) },
     };
     return [draftOf(source, derivedUuid('otlp', said.key, sender), time, content, claim)];
   };
@@ -125,10 +131,9 @@ function turnsOf(source: Source, said: Said, claim?: Claim): Draft[] {
 const EVALUATION = 'gen_ai.evaluation.result';
 const FLAG_EVALUATIONS = ['feature_flag.evaluation', 'feature_flag'];
 
-const isOutcome = ({ name }: Occurrence) => name === EVALUATION || FLAG_EVALUATIONS.includes(name);
-
-export const isOfUse = (occurrence: Occurrence): boolean =>
-  isOutcome(occurrence) || holdsMessages(occurrence);
+/** An evaluation of an answer, or of a feature flag. */
+export const isOutcome = ({ name }: Occurrence) =>
+  name === EVALUATION || FLAG_EVALUATIONS.includes(name);
 
 function evaluationOf({ attributes }: Occurrence, warnings: Set<string>): Content {
   const name = textIn(attributes, 'evaluationName');
@@ -143,7 +148,7 @@ function evaluationOf({ attributes }: Occurrence, warnings: Set<string>): Conten
       error_type: textIn(attributes, 'errorType'),
     },
     metrics: name ? { [name]: numberIn(attributes, 'evaluationScore') ?? null } : undefined,
-    payload: typeof explanation === 'string' ? { explanation: mendText(explanation) } : undefined,
+    payload: typeof explanation === 'string' ? { explanation: fitted(explanation) } : undefined,
   };
 }
 
@@ -157,7 +162,6 @@ const exposureOf = ({ attributes }: Occurrence): Content => ({
   },
 });
 
-/** An evaluation of an answer, or of a feature flag. */
 function outcomeOf(source: Source, id: string, event: Occurrence, warnings: Set<string>): Draft {
   if (event.name === EVALUATION)
     return draftOf(source, id, event.time, evaluationOf(event, warnings));
@@ -237,15 +241,22 @@ export function fromLogRecords(
 ): Translation {
   const people = new People(records);
   const warnings = new Set<string>();
-  const sourceOf = (record: LogRecord) => ({
+  const sourceOf = (record: LogRecord, caller?: Person) => ({
     record,
-    person: people.of(record, [callers.get(callIdOf(record))]),
+    person: people.of(record, [caller]),
     receivedAt,
   });
 
   const outcomes = records
     .filter(isOutcome)
-    .map((record) => outcomeOf(sourceOf(record), contentIdOf(record, people), record, warnings));
+    .map((record) =>
+      outcomeOf(
+        sourceOf(record, callers.get(callIdOf(record))),
+        contentIdOf(record, people),
+        record,
+        warnings,
+      ),
+    );
 
   const calls = groupBy(records.filter(holdsMessages), (record) =>
     record.spanId ? spanKey(record) : contentIdOf(record, people),
@@ -265,6 +276,7 @@ export function fromLogRecords(
       provider: textIn(attributes, 'provider'),
     };
     const said = { exchange, key, askedAt: first.time, answeredAt: last.time, context };
+    // Not the stored call's person: messages race their span, and an answer would lose its question.
     return turnsOf(sourceOf(first), said);
   });
   return { drafts: [...turns, ...outcomes], warnings };

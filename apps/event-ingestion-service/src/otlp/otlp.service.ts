@@ -2,14 +2,16 @@ import { derivedUuid } from '@assay/events';
 import { Clock, Database, Metrics } from '@assay/platform';
 import { Injectable } from '@nestjs/common';
 import { describeFaults } from '../intake/check-event';
+import { MAX_BATCH_EVENTS } from '../intake/intake.dto';
 import { type Arrival, IntakeService } from '../intake/intake.service';
 import { type KeepRejects, type Reject, Rejects } from '../intake/rejects';
 import { IngestionSettings } from '../settings';
 import {
   callIdOf,
+  type Draft,
   fromLogRecords,
   fromSpans,
-  isOfUse,
+  isOutcome,
   LLM_CALL,
   type OtlpEvent,
   type Translation,
@@ -37,8 +39,15 @@ const NO_UNIT =
   'missing_unit_id: there is no user.id, session.id or gen_ai.conversation.id on the record or its resource, and the rest of its trace in the request names no single person';
 const MAX_REASONS = 5;
 
+interface Refusal extends Draft {
+  reason: string;
+}
+
+const isUnpriced = ({ event_type, metrics }: OtlpEvent) =>
+  event_type === LLM_CALL && metrics?.input_tokens !== null && metrics?.cost_usd === null;
+
 /** Erasure could never find what has no unit, so no one's words are kept without one. */
-function rejectOf(tenantId: string, event: OtlpEvent, reason: string): Reject[] {
+function rejectOf(tenantId: string, { event, reason }: Refusal): Reject[] {
   if (!event.unit_id && event.event_type === 'message_sent') return [];
   const kept = event.unit_id ? event : { ...event, payload: undefined };
   const id = derivedUuid('otlp', tenantId, event.event_id);
@@ -87,7 +96,7 @@ export class OtlpService {
 
   async exportLogs(arrival: Arrival, request: Export): Promise<Answer> {
     const found = readLogRecords(decodeRequest(LOGS, request.encoding, request.body));
-    const callIds = found.records.filter((one) => one.spanId && isOfUse(one)).map(callIdOf);
+    const callIds = found.records.filter((one) => one.spanId && isOutcome(one)).map(callIdOf);
     const callers =
       callIds.length === 0
         ? new Map<string, never>()
@@ -111,25 +120,16 @@ export class OtlpService {
     { records, malformed, foreign }: Records<Located>,
     translation: Translation,
   ): Promise<Answer> {
-    const { tenantId } = arrival.caller;
-    const drafts = await this.claims.withoutRepeats(tenantId, translation.drafts);
-    const verdicts = await this.intake.accept(
-      arrival,
-      drafts.map(({ event }) => event),
-    );
-    const refusals = drafts.flatMap(({ record, event }, index) => {
-      const faults = verdicts[index]?.faults;
-      if (faults)
-        return { record, event, reason: event.unit_id ? describeFaults(faults) : NO_UNIT };
-      const { event_type, metrics = {} } = event;
-      if (event_type === LLM_CALL && metrics.input_tokens !== null && metrics.cost_usd === null)
-        this.unpriced.inc();
-      return [];
-    });
-    await this.keep(
-      arrival,
-      refusals.flatMap(({ event, reason }) => rejectOf(tenantId, event, reason)),
-    );
+    const drafts = await this.claims.withoutRepeats(arrival.caller.tenantId, translation.drafts);
+    const refusals: Refusal[] = [];
+    // A batch at a time, which bounds the memory. After a failure midway, the retry is harmless.
+    for (let start = 0; start < drafts.length; start += MAX_BATCH_EVENTS) {
+      const isLast = start + MAX_BATCH_EVENTS >= drafts.length;
+      const batch = drafts.slice(start, start + MAX_BATCH_EVENTS);
+      // The answer has room for one quota.
+      const reporting = isLast ? arrival : { ...arrival, onQuota: () => undefined };
+      refusals.push(...(await this.store(reporting, batch)));
+    }
 
     const read = new Set(drafts.map(({ record }) => record)).size;
     const refused = new Set(refusals.map(({ record }) => record)).size;
@@ -146,5 +146,26 @@ export class OtlpService {
     ]);
     const errorMessage = [...reasons].slice(0, MAX_REASONS).join('. ');
     return encodeResponse(encoding, errorMessage ? { signal, rejected, errorMessage } : undefined);
+  }
+
+  private async store(arrival: Arrival, drafts: Draft[]): Promise<Refusal[]> {
+    const verdicts = await this.intake.accept(
+      arrival,
+      drafts.map(({ event }) => event),
+    );
+    const refusals = drafts.flatMap(({ record, event }, index) => {
+      const faults = verdicts[index]?.faults;
+      return faults
+        ? { record, event, reason: event.unit_id ? describeFaults(faults) : NO_UNIT }
+        : [];
+    });
+    this.unpriced.inc(
+      drafts.filter(({ event }, index) => verdicts[index]?.event && isUnpriced(event)).length,
+    );
+    await this.keep(
+      arrival,
+      refusals.flatMap((refusal) => rejectOf(arrival.caller.tenantId, refusal)),
+    );
+    return refusals;
   }
 }

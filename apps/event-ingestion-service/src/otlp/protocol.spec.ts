@@ -81,6 +81,14 @@ describe('a request', () => {
     ]);
   });
 
+  it('may hold more events than a batch', async () => {
+    const calls = Array.from({ length: 2001 }, (_, index) => call({ 'user.id': index }));
+    await post(encoded(calls)).expect(200).expect('ratelimit-policy', '1000;w=60');
+    expect(
+      await service.sql('SELECT count(*)::int FROM events WHERE tenant_id = $1', [service.tenant]),
+    ).toEqual([{ count: 2001 }]);
+  });
+
   it('may be empty', async () => {
     await post(Buffer.alloc(0)).expect(200);
     await postJson({}).expect(200, {});
