@@ -7,6 +7,7 @@ import { Installation } from './installation.fixtures';
 import { expectWorkDoneOnce, withWorkWaiting } from './interruption.fixtures';
 import { shapesOf } from './messages.fixtures';
 import { operationsOf, unused } from './operations.fixtures';
+import { expectPersonToBeKnown, fillPerson } from './person.fixtures';
 import { SERVICES } from './services.fixtures';
 import { send, tenantOf } from './tenant.fixtures';
 
@@ -139,6 +140,7 @@ describe.each(RELEASES)('the data of release $version', (release) => {
 
   it('is made by every write that the release offers', async () => {
     await serveWith(tree);
+    await fillPerson(tenantOf(installation, 'person', released));
     filled = await fill('before', [released]);
     const writes = operations.filter(({ method }) => method !== 'GET');
     expect(unused(writes, filled.exchanges)).toEqual([]);
@@ -167,6 +169,11 @@ describe.each(RELEASES)('the data of release $version', (release) => {
     it('has its waiting messages delivered once, and its waiting work done', async () => {
       requireThat(isUpgraded);
       await expectWorkDoneOnce(installation, today, waiting);
+    });
+
+    it('joins its totals with new links, and erases a user with their earlier visit', async () => {
+      requireThat(isUpgraded);
+      await expectPersonToBeKnown(tenantOf(installation, 'person', today));
     });
   });
 
