@@ -23,7 +23,7 @@ export class HistoryService {
   }
 
   async import(arrival: Arrival, text: string | undefined): Promise<ImportReceipt> {
-    const events = readBatch(text, 'events').map(importedEvent);
+    const events = readBatch(text).map(importedEvent);
     const ids = events.flatMap((event) =>
       isObject(event) && isUuid(event.event_id) ? String(event.event_id) : [],
     );

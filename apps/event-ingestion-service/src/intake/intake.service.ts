@@ -21,12 +21,13 @@ export interface Arrival {
   onQuota(quota: Quota): void;
 }
 
-/** The array under `field` of a batch's body. */
-export function readBatch(text: string | undefined, field: string): unknown[] {
+export function readBatch(text: string | undefined): unknown[] {
   const body = parseExactly(text ?? '{}');
-  const items = isObject(body) ? body[field] : undefined;
+  const items = isObject(body) ? body.events : undefined;
   if (!Array.isArray(items))
-    throw invalidBody([{ field, error: items == null ? 'required' : 'must be an array' }]);
+    throw invalidBody([
+      { field: 'events', error: items == null ? 'required' : 'must be an array' },
+    ]);
   return items;
 }
 
@@ -78,7 +79,7 @@ export class IntakeService {
   }
 
   logBatch(arrival: Arrival, text: string | undefined): Promise<BatchReceipt> {
-    return this.logEvents(arrival, readBatch(text, 'events'));
+    return this.logEvents(arrival, readBatch(text));
   }
 
   async logEvents(arrival: Arrival, events: unknown[]): Promise<BatchReceipt> {

@@ -2,7 +2,7 @@ import { execute, MIB, queryRow, queryRows, sql } from '@assay/platform';
 import { Any, type EntityManager } from 'typeorm';
 import { DeadLetterEntity } from '../dead-letters/dead-letter.entity';
 import type { DeferredMessage } from './deferred-message.entity';
-import { isSameContent } from './identity';
+import { canBeCorrected, isSameContent } from './identity';
 import type { Received } from './subscription';
 
 /** Deletes the dead letters that these messages correct, and returns their ids. */
@@ -32,7 +32,7 @@ export async function claimNew(db: EntityManager, messages: Received[]): Promise
     sql`INSERT INTO handled_messages SELECT unnest(${ids}::uuid[]) ORDER BY 1 ON CONFLICT DO NOTHING RETURNING id`,
   );
   const fresh = new Set(rows.map(({ id }) => id));
-  const repeats = messages.filter(({ id }) => !fresh.has(id));
+  const repeats = messages.filter((message) => !fresh.has(message.id) && canBeCorrected(message));
   for (const id of await takeCorrected(db, repeats)) fresh.add(id);
   return messages.filter(({ id }) => fresh.delete(id));
 }

@@ -2,6 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isName } from '@assay/auth';
 import { derivedUuid } from '../derived-uuid';
+import { TOPICS } from '../envelope';
 import type { Delivery } from '../transports/transport';
 import type { Received, Rejection, Subscription } from './subscription';
 
@@ -61,6 +62,10 @@ export function ambiguitiesOf(subscription: Subscription, delivery: Delivery): R
     ? [letter(message.tenantId, `${name} is each of ${JSON.stringify(disagreements.get(name))}`)]
     : [];
 }
+
+/** An accepted event never changes: under a known id it has only been published again. */
+export const canBeCorrected = ({ topic, headers }: Pick<Received, 'topic' | 'headers'>): boolean =>
+  topic !== TOPICS.events && Boolean(headers.ce_id);
 
 type Content = Pick<Received, 'headers' | 'value'>;
 

@@ -18,7 +18,7 @@ import { conflict, messageOf, notFound, Problem } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { releaseClaim } from '../consumers/consumers.queries';
-import { UNKNOWN_TENANT } from '../consumers/identity';
+import { canBeCorrected, UNKNOWN_TENANT } from '../consumers/identity';
 import { isOutage } from '../consumers/outage';
 import type { Rejection, Subscription } from '../consumers/subscription';
 import { DeadLetterEntity } from './dead-letter.entity';
@@ -104,7 +104,7 @@ export class DeadLetters {
     await this.writes.run(ctx, async (write) => {
       const letter = await take(write, id, 'dead_letter.discarded');
       // Its sender may yet correct it, under the same id.
-      if (letter.headers.ce_id) await releaseClaim(write.db, letter.id);
+      if (canBeCorrected(letter)) await releaseClaim(write.db, letter.id);
     });
   }
 

@@ -170,11 +170,6 @@ describe.each(RELEASES)('the data of release $version', (release) => {
       requireThat(isUpgraded);
       await expectWorkDoneOnce(installation, today, waiting);
     });
-
-    it('joins its totals with new links, and erases a user with their earlier visit', async () => {
-      requireThat(isUpgraded);
-      await expectPersonToBeKnown(tenantOf(installation, 'person', today));
-    });
   });
 
   describe('during a rollout', () => {
@@ -229,6 +224,12 @@ describe.each(RELEASES)('the data of release $version', (release) => {
       await expectBothToAgree('by-today');
       await expectResultsAsBefore('by-today');
     });
+  });
+
+  it('joins its totals with new links, and erases a user with their earlier visit', async () => {
+    requireThat(isUpgraded);
+    await serveWith(root);
+    await expectPersonToBeKnown(tenantOf(installation, 'person', today));
   });
 
   it("is announced by today's code with every topic, type, header and field as before", async () => {

@@ -1,6 +1,7 @@
 import { renameSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { TOPICS } from '@assay/events';
 import { ServiceProcess } from '@assay/local-stack';
 import { createDatabase, eventually, TEST_SECRET } from '@assay/testing';
 import pg from 'pg';
@@ -136,8 +137,9 @@ export class Installation {
     await this.settle();
     // The queue forgets old messages unless a reader has yet to read them, and the test reads last.
     await this.sql(
-      `INSERT INTO bus.cursors (reader, topic) SELECT 'upgrade-test', topic FROM bus.topics
+      `INSERT INTO bus.cursors (reader, topic) SELECT 'upgrade-test', unnest($1::text[])
        ON CONFLICT DO NOTHING`,
+      [Object.values(TOPICS)],
     );
     this.clock.advance(days * DAY_MS);
     await this.settle();
@@ -145,7 +147,9 @@ export class Installation {
 
   /** Every message that has been published for a tenant. */
   async published(tenantId) {
-    const batches = await this.sql('SELECT topic, messages FROM bus.batches');
+    const batches = await this.sql(
+      'SELECT topic, messages FROM bus.batches JOIN bus.topics USING (topic)',
+    );
     return batches
       .flatMap(({ topic, messages }) => JSON.parse(messages).map((each) => ({ topic, ...each })))
       .filter(({ headers }) => headers.tenant_id === tenantId);
