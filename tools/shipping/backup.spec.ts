@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { systemPostgres } from '@assay/local-stack';
 import {
   ApiClient,
   createDatabase,
@@ -38,9 +39,7 @@ async function startInstallation(binaries, fill = () => undefined) {
 }
 
 it('restores a backup on a new server, which serves the same data and goes on publishing', async () => {
-  const binaries = (
-    await run('sh', ['-c', 'dirname "$(ls /usr/lib/postgresql/*/bin/initdb | tail -n 1)"'])
-  ).trim();
+  const binaries = systemPostgres();
   const old = await startInstallation(binaries);
   const variants = [
     {

@@ -1,4 +1,11 @@
-import { busEntities, busMigrations, unitEntities, unitMigrations } from '@assay/events';
+import {
+  busChecks,
+  busEntities,
+  busMigrations,
+  fillEmptyQueue,
+  unitEntities,
+  unitMigrations,
+} from '@assay/events';
 import type { ServiceDefinition } from '@assay/platform';
 import { flatErrors } from '@assay/problem-details';
 import { AppModule } from './app.module';
@@ -48,5 +55,7 @@ export const assignmentService: ServiceDefinition = {
       FactsAndTallies1797800001001,
       Prompts1797800001002,
     ],
+    afterMigrations: fillEmptyQueue,
   },
+  checks: busChecks,
 };

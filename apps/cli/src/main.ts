@@ -5,6 +5,8 @@ import { configsCommand } from './configs/configs.command';
 import { datasetsCommand } from './datasets/datasets.command';
 import { eventsCommand } from './events/events.command';
 import { experimentsCommand } from './experiments/experiments.command';
+import { doctorCommand } from './operate/doctor.command';
+import { migrateCommand } from './operate/migrate.command';
 import { startCommand } from './start/start.command';
 import { tokenCommand } from './token/token.command';
 
@@ -14,6 +16,8 @@ const program = new Command('assay')
 
 for (const addCommand of [
   startCommand,
+  doctorCommand,
+  migrateCommand,
   tokenCommand,
   experimentsCommand,
   configsCommand,

@@ -1,4 +1,4 @@
-import { busEntities, busMigrations } from '@assay/events';
+import { busChecks, busEntities, busMigrations, fillEmptyQueue } from '@assay/events';
 import type { ServiceDefinition } from '@assay/platform';
 import { complianceErrors } from './api/errors';
 import { DEFAULT_LIMIT } from './api/rate-limits';
@@ -59,7 +59,9 @@ export const complianceService: ServiceDefinition = {
       Assignments1766000003001,
       WaitingActivity1766000003002,
     ],
+    afterMigrations: fillEmptyQueue,
   },
+  checks: busChecks,
   // One at a time, a completion, a transfer and the making of windows never miss each other.
   writes: { oneAtATime: true, versionMismatch: { status: 409, code: 'version_mismatch' } },
   requiresTenantHeader: true,

@@ -1,4 +1,11 @@
-import { busEntities, busMigrations, unitEntities, unitMigrations } from '@assay/events';
+import {
+  busChecks,
+  busEntities,
+  busMigrations,
+  fillEmptyQueue,
+  unitEntities,
+  unitMigrations,
+} from '@assay/events';
 import type { ServiceDefinition } from '@assay/platform';
 import { flatErrors } from '@assay/problem-details';
 import { AppModule } from './app.module';
@@ -37,5 +44,7 @@ export const ingestionService: ServiceDefinition = {
       Arrivals1797800002001,
       SpanClaims1797800002100,
     ],
+    afterMigrations: fillEmptyQueue,
   },
+  checks: busChecks,
 };

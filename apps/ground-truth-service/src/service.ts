@@ -1,4 +1,4 @@
-import { busEntities, busMigrations } from '@assay/events';
+import { busChecks, busEntities, busMigrations, fillEmptyQueue } from '@assay/events';
 import type { ServiceDefinition } from '@assay/platform';
 import { AppModule } from './app.module';
 import { StoredTurn } from './capture/turn.entity';
@@ -34,7 +34,9 @@ export const groundTruthService: ServiceDefinition = {
       UnsavedAnswer,
     ],
     migrations: [...busMigrations, GroundTruth1766000004000, BackfillsAreNotEdits1797800004000],
+    afterMigrations: fillEmptyQueue,
   },
+  checks: busChecks,
   writes: { versionMismatch: { status: 412, code: 'etag_mismatch' } },
   devUser: { tenantId: 'demo', roles: ['sme'] },
 };

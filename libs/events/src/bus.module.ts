@@ -11,6 +11,7 @@ import { DeferredMessages1797800000002 } from './migrations/1797800000002-deferr
 import { DeferredWrittenAt1797900000002 } from './migrations/1797900000002-deferred-written-at';
 import { Relay } from './outbox/relay';
 import { KafkaTransport } from './transports/kafka-transport';
+import { queueCheck } from './transports/queue.check';
 import { PostgresTransport } from './transports/postgres-transport';
 import { Transport } from './transports/transport';
 
@@ -20,6 +21,7 @@ export const busMigrations = [
   DeferredMessages1797800000002,
   DeferredWrittenAt1797900000002,
 ];
+export const busChecks = [queueCheck];
 export const busEntities = [DeadLetterEntity, DeferredMessage];
 
 const chosenTransport: Provider = {

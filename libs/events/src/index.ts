@@ -1,5 +1,5 @@
 export * from './accepted-events';
-export { busEntities, BusModule, busMigrations, DeadLettersModule } from './bus.module';
+export { busChecks, busEntities, BusModule, busMigrations, DeadLettersModule } from './bus.module';
 export { BusSettings } from './bus-settings';
 export { Consumers } from './consumers/consumers';
 export { subscribeToEvents, type TenantEvent } from './consumers/event-subscription';
@@ -10,6 +10,7 @@ export { eraseDeadLetters, isAboutAny, textOf } from './dead-letters/erasure';
 export { derivedUuid } from './derived-uuid';
 export { EVENT_CONSUMERS, INBOUND_CONSUMER, TOPICS } from './envelope';
 export * from './event-types';
+export { fillEmptyQueue } from './transports/postgres-queue.queries';
 export { Transport } from './transports/transport';
 export { type ErasedSince, ErasedUnits } from './units/erased-units';
 export * from './units/links';

@@ -37,7 +37,8 @@ export class LocalPostgres {
   constructor(private readonly options: LocalPostgresOptions) {
     this.data = join(options.folder, 'data');
     const passwordFile = join(options.folder, 'password');
-    mkdirSync(options.folder, { recursive: true, mode: 0o700 });
+    // Other binaries are given the plain path, so their user must be able to walk down it.
+    mkdirSync(options.folder, { recursive: true, mode: options.binaries ? 0o711 : 0o700 });
     if (!existsSync(passwordFile))
       writeFileSync(passwordFile, randomBytes(24).toString('hex'), { mode: 0o600 });
     this.password = readFileSync(passwordFile, 'utf8');
@@ -45,6 +46,10 @@ export class LocalPostgres {
 
   get url(): string {
     return this.urlAt(this.options.port);
+  }
+
+  get port(): number {
+    return this.options.port;
   }
 
   get pid(): number | undefined {
@@ -79,6 +84,30 @@ export class LocalPostgres {
     });
     await this.daemon.waitUntilReady(() => accepts(this.url));
     return this;
+  }
+
+  /** Starts a streaming standby of this server. It needs `binaries` that have `pg_basebackup`. */
+  async startStandby({
+    folder,
+    port,
+  }: Pick<LocalPostgresOptions, 'folder' | 'port'>): Promise<LocalPostgres> {
+    const data = join(folder, 'data');
+    mkdirSync(folder, { recursive: true, mode: 0o711 });
+    mkdirSync(data, { mode: 0o700 });
+    if (isRoot()) chownSync(data, NOBODY, NOBODY);
+    writeFileSync(join(folder, 'password'), this.password, { mode: 0o600 });
+    const { path, ...runAs } = this.runIn(data);
+    const args = [
+      '-d',
+      this.url,
+      '-D',
+      path,
+      '--write-recovery-conf',
+      '--checkpoint=fast',
+      '--no-sync',
+    ];
+    await promisify(execFile)(this.binary('pg_basebackup'), args, runAs);
+    return new LocalPostgres({ ...this.options, folder, port }).start();
   }
 
   /** `SIGQUIT` is a crash: no checkpoint, and recovery at the next start. */

@@ -4,6 +4,7 @@ import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { collectDefaultMetrics } from 'prom-client';
 import { rootModule } from './create-app';
+import { diagnose } from './doctor/doctor';
 import { describeApi } from './http/openapi';
 import { Logger } from './logger';
 import { Metrics } from './metrics';
@@ -39,24 +40,34 @@ async function serve(service: ServiceDefinition): Promise<void> {
   await running.stop();
 }
 
+const printJson = (value: unknown) =>
+  new Promise((resolve) => process.stdout.write(`${JSON.stringify(value, null, 2)}\n`, resolve));
+
 async function printOpenApi(service: ServiceDefinition): Promise<void> {
   // A preview instantiates no provider, so it needs neither settings nor a database.
   const app = await NestFactory.create(rootModule(service), new FastifyAdapter(), {
     preview: true,
     logger: ['error'],
   });
-  const text = `${JSON.stringify(describeApi(app, service), null, 2)}\n`;
-  await new Promise((resolve) => process.stdout.write(text, resolve));
+  await printJson(describeApi(app, service));
+}
+
+/** `assay doctor` puts the four services' findings together, and words them. */
+async function printDiagnosis(service: ServiceDefinition): Promise<void> {
+  const findings = await diagnose(service, process.env);
+  await printJson(findings);
+  if (findings.some(({ level }) => level === 'fault')) process.exit(1);
 }
 
 async function run(service: ServiceDefinition, command = 'serve'): Promise<void> {
   if (command === 'serve') return serve(service);
   if (command === 'migrate') return migrateService(service, fromEnvironment(service));
+  if (command === 'doctor') return printDiagnosis(service);
   if (command === 'openapi') return printOpenApi(service);
-  throw new Error(`Unknown command "${command}". Use serve, migrate or openapi.`);
+  throw new Error(`Unknown command "${command}". Use serve, migrate, doctor or openapi.`);
 }
 
-/** A service's entry point: `main.js [serve | migrate | openapi]`. */
+/** A service's entry point: `main.js [serve | migrate | doctor | openapi]`. */
 export function runService(service: ServiceDefinition): void {
   run(service, process.argv[2]).then(
     () => process.exit(0),

@@ -1,7 +1,8 @@
 import type { Caller } from '@assay/auth';
 import type { ErrorFormat } from '@assay/problem-details';
 import type { Type } from '@nestjs/common';
-import type { MigrationInterface } from 'typeorm';
+import type { EntityManager, MigrationInterface } from 'typeorm';
+import type { Check } from './doctor/finding';
 import type { RouteRateRule } from './http/route-policy';
 import type { PlatformSettings } from './settings/platform-settings';
 import type { MismatchFormat } from './writes/versions';
@@ -21,7 +22,15 @@ export interface ServiceDefinition {
   /** Can be injected as itself, and as any class that it extends. */
   settings: Type<PlatformSettings>;
   errors: ErrorFormat;
-  database: { schema: string; entities: Type[]; migrations: Type<MigrationInterface>[] };
+  database: {
+    schema: string;
+    entities: Type[];
+    migrations: Type<MigrationInterface>[];
+    /** Runs each time, as the role that migrates, for what lies outside the schema. */
+    afterMigrations?: (db: EntityManager) => Promise<void>;
+  };
+  /** What `doctor` checks beyond the platform's own. Each is given the service's `settings`. */
+  checks?: Check<never>[];
   writes?: {
     /** A tenant's writes take a lock, and so never miss each other. Reads take none. */
     oneAtATime?: boolean;

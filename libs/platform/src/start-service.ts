@@ -6,6 +6,7 @@ import { createApp } from './create-app';
 import { connect, createDataSource } from './database/data-source';
 import { migrate, MIGRATION_POOL } from './database/migrate';
 import { Pool } from './database/pool';
+import { WATCH_POOL, watchPrimary } from './database/primary-watch';
 import { Readiness } from './health/readiness';
 import { Jobs } from './jobs';
 import type { Logger } from './logger';
@@ -35,10 +36,7 @@ export async function migrateService(
     logger,
   );
   try {
-    logger.info(
-      { applied: await migrate(dataSource, service.database.schema, logger) },
-      'migrated',
-    );
+    logger.info({ applied: await migrate(dataSource, service.database, logger) }, 'migrated');
   } finally {
     await dataSource.destroy();
   }
@@ -77,8 +75,10 @@ export async function startService(
     serving: await open(settings.DATABASE_POOL_SIZE, settings.DATABASE_TIMEOUT_MS),
     heavy: await open(settings.DATABASE_HEAVY_POOL_SIZE, settings.DATABASE_HEAVY_TIMEOUT_MS),
   };
+  const watch = await open(WATCH_POOL.poolSize, WATCH_POOL.statementTimeoutMs);
 
   const app = await createApp(service, { settings, pools, logger, clock });
+  watchPrimary(watch, Object.values(pools), app.get(Jobs), logger);
   const drainRequests = drainerOf(app);
   await app.listen(settings.PORT ?? service.defaultPort, settings.HOST);
   if (!options.manualJobs) app.get(Jobs).start();
@@ -92,7 +92,7 @@ export async function startService(
     await drainRequests();
     await app.get(Jobs).stop();
     await app.close();
-    for (const { dataSource } of Object.values(pools)) await dataSource.destroy();
+    for (const { dataSource } of [watch, ...Object.values(pools)]) await dataSource.destroy();
     logger.info({}, 'stopped');
   };
   return { app, url, stop };

@@ -1,6 +1,7 @@
 export { ApiClient, TEST_SECRET } from './api-client';
 export { describeConformance } from './conformance/conformance';
 export { BusProbe, useProbe } from './bus-probe';
+export { createRoles, grant, startPooler, urlAs } from './company-database';
 export { createDatabase, query, startTemporaryPostgres } from './databases';
 export { eventually } from './eventually';
 export { describeWithKafka, useKafka } from './kafka';

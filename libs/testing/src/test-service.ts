@@ -5,12 +5,14 @@ import {
   Jobs,
   loadSettings,
   Logger,
+  migrateService,
   type RunningService,
   type ServiceDefinition,
   startService,
 } from '@assay/platform';
 import pg from 'pg';
 import { ApiClient, TEST_SECRET } from './api-client';
+import { companyUrls } from './company-database';
 import { createDatabase, query } from './databases';
 import { ManualClock } from './manual-clock';
 
@@ -55,9 +57,18 @@ export class TestService {
       this.logs.push(entry);
       if (entry.msg === 'request failed') process.stderr.write(line);
     };
-    this.running = await startService(this.definition, {
-      settings: loadSettings(this.definition.settings, this.env),
-      logger: new Logger(this.definition.name, 'info', { write }),
+    const { definition } = this;
+    const logger = new Logger(definition.name, 'info', { write });
+    const settings = loadSettings(definition.settings, this.env);
+    const company = await companyUrls(settings.DATABASE_URL, definition.database.schema);
+    if (company) {
+      settings.DATABASE_URL = company.owner;
+      if (settings.MIGRATE_ON_START) await migrateService(definition, { settings, logger });
+      Object.assign(settings, { DATABASE_URL: company.service, MIGRATE_ON_START: false });
+    }
+    this.running = await startService(definition, {
+      settings,
+      logger,
       clock: this.clock,
       manualJobs: !this.options.liveJobs,
     });

@@ -5,10 +5,11 @@ import { AssignmentsController } from './assignments.controller';
 import { AssignmentsService } from './assignments.service';
 import { BatchesService } from './batches.service';
 import { Catalog } from './catalog';
+import { ServingController } from './serving.controller';
 
 @Module({
   imports: [PromptsModule],
-  controllers: [AssignmentsController],
+  controllers: [ServingController, AssignmentsController],
   providers: [AssignmentStore, AssignmentsService, BatchesService, Catalog],
   exports: [AssignmentStore, AssignmentsService, Catalog],
 })

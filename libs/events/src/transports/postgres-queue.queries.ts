@@ -2,11 +2,26 @@ import { execute, queryRow, queryRows, sql } from '@assay/platform';
 import type { EntityManager } from 'typeorm';
 import type { Message } from './transport';
 
-export const queueIsReadable = async (db: EntityManager): Promise<boolean> =>
-  (await execute(
+/** `empty` is a schema that an operator has made, with its grants, for the tables to come. */
+export type QueueState = 'absent' | 'empty' | 'forbidden' | 'ready';
+
+export async function queueState(db: EntityManager): Promise<QueueState> {
+  const row = await queryRow<{ state: QueueState }>(
     db,
-    sql`SELECT FROM pg_namespace WHERE nspname = 'bus' AND has_schema_privilege(oid, 'USAGE')`,
-  )) > 0;
+    sql`SELECT CASE
+          WHEN NOT has_schema_privilege(n.oid, 'USAGE') OR NOT has_table_privilege(c.oid, 'SELECT') THEN 'forbidden'
+          WHEN c.oid IS NULL THEN 'empty' ELSE 'ready' END AS state
+        FROM pg_namespace n LEFT JOIN pg_class c ON relnamespace = n.oid AND relname = 'batches' WHERE nspname = 'bus'`,
+  );
+  return row?.state ?? 'absent';
+}
+
+/** For the role that migrates, where the services' own roles may create no tables. */
+export async function fillEmptyQueue(db: EntityManager): Promise<void> {
+  const mayCreate = sql`SELECT FROM pg_namespace WHERE nspname = 'bus' AND has_schema_privilege(oid, 'CREATE')`;
+  if ((await queueState(db)) === 'empty' && (await execute(db, mayCreate)) > 0)
+    await createQueue(db);
+}
 
 /**
  * The queue belongs to no one service, and to no installation that has Kafka, so it is made at
@@ -14,11 +29,12 @@ export const queueIsReadable = async (db: EntityManager): Promise<boolean> =>
  */
 export async function createQueue(db: EntityManager): Promise<void> {
   await execute(db, sql`SELECT pg_advisory_xact_lock(hashtext('migrate bus'))`);
-  if (await queueIsReadable(db)) return;
+  const state = await queueState(db);
+  if (state === 'absent') await execute(db, sql`CREATE SCHEMA bus`);
+  else if (state !== 'empty') return;
   await execute(
     db,
     sql`
-      CREATE SCHEMA bus;
       CREATE TABLE bus.topics (topic text PRIMARY KEY, head bigint NOT NULL);
       -- "position" counts the topic's messages, up to and including those of the batch.
       CREATE TABLE bus.batches (

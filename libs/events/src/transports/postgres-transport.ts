@@ -8,7 +8,8 @@ import {
   lagOf,
   lockNextBatches,
   moveCursor,
-  queueIsReadable,
+  type QueueState,
+  queueState,
 } from './postgres-queue.queries';
 import {
   deleteReadInbound,
@@ -25,7 +26,7 @@ const RETENTION_MS = 7 * 86_400_000;
 /** A log with a cursor for each reader, for services that share a database and have no broker. */
 @Injectable()
 export class PostgresTransport extends Transport {
-  private exists = false;
+  private state: QueueState = 'absent';
 
   constructor(
     private readonly database: Database,
@@ -92,13 +93,14 @@ export class PostgresTransport extends Transport {
   }
 
   private async lags(reader: string, topics: string[]) {
-    return (await this.isInUse())
-      ? this.database.run('queue', (db) => lagOf(db, reader, topics))
-      : [];
+    if (await this.isInUse()) return this.database.run('queue', (db) => lagOf(db, reader, topics));
+    if (this.state === 'forbidden')
+      throw new Error('This role may not read the queue in the schema "bus": run `assay doctor`');
+    return [];
   }
 
   private async isInUse(): Promise<boolean> {
-    this.exists ||= await this.database.run('queue', queueIsReadable);
-    return this.exists;
+    if (this.state !== 'ready') this.state = await this.database.run('queue', queueState);
+    return this.state === 'ready';
   }
 }

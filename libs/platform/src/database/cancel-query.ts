@@ -9,7 +9,7 @@ const CANCEL_REQUEST_CODE = 80877102;
  * pool: https://www.postgresql.org/docs/current/protocol-flow.html#PROTOCOL-FLOW-CANCELING-REQUESTS
  * pg's own `cancel` leaves the errors of its socket unhandled, which would end the process.
  */
-export function cancelQuery(client: pg.Client): void {
+export function cancelQuery(client: pg.Client): Promise<void> {
   const { host, port, processID, secretKey } = client as pg.Client & {
     processID: number;
     secretKey: number;
@@ -20,6 +20,7 @@ export function cancelQuery(client: pg.Client): void {
   );
   const socket = host.startsWith('/') ? connect(`${host}/.s.PGSQL.${port}`) : connect(port, host);
   // If the request is lost, the statement still ends at its time limit.
-  socket.on('error', () => undefined).setTimeout(5000, () => socket.destroy());
+  socket.on('error', () => undefined).setTimeout(2000, () => socket.destroy());
   socket.unref().resume().write(request);
+  return new Promise((resolve) => socket.once('close', () => resolve()));
 }

@@ -9,7 +9,9 @@ import { AuditEntry } from '../writes/audit-entry.entity';
 import { AuditEntries1797800000000 } from '../writes/audit-entries.migration';
 import { BackfillProgress } from './backfill-progress.entity';
 import { Backfills1797800000001 } from './backfills.migration';
+import { Connection } from './connection';
 import { isDatabaseOutage } from './outage';
+import { remedyFor } from './remedies';
 import { SnakeCaseNames } from './snake-case-names';
 
 // By default pg writes a Date in the process's zone, and reads a `date` as local midnight.
@@ -32,21 +34,22 @@ export function createDataSource(
   { name, database }: ServiceDefinition,
   pool: PoolOptions,
 ): DataSource {
-  const url = new URL(pool.url);
   const session = {
     search_path: database.schema,
     timezone: 'UTC',
+    // pg reads no other spellings of these, and with fewer digits a number comes back rounded.
+    datestyle: 'ISO, MDY',
+    intervalstyle: 'postgres',
+    bytea_output: 'hex',
+    extra_float_digits: 1,
+    standard_conforming_strings: 'on',
+    // Work that waits for a lock must then see what its holder has committed.
+    default_transaction_isolation: 'read committed',
     statement_timeout: pool.statementTimeoutMs,
-    ...(pool.lockTimeoutMs && { lock_timeout: pool.lockTimeoutMs }),
+    lock_timeout: pool.lockTimeoutMs ?? 0,
     // Compiling a plan takes longer than any of our queries would gain.
     jit: 'off',
   };
-  const options = Object.entries(session).map(([setting, value]) => `-c ${setting}=${value}`);
-  url.searchParams.set(
-    'options',
-    [url.searchParams.get('options') ?? '', ...options].join(' ').trim(),
-  );
-
   return new DataSource({
     type: 'postgres',
     driver: pg,
@@ -55,7 +58,9 @@ export function createDataSource(
     connectTimeoutMS: 3000,
     installExtensions: false,
     extra: {
-      connectionString: url.href,
+      connectionString: pool.url,
+      Client: Connection,
+      onConnect: (connection: Connection) => connection.prepare(session),
       keepAlive: true,
       keepAliveInitialDelayMillis: 10_000,
       query_timeout: pool.lockTimeoutMs ? 0 : pool.statementTimeoutMs + CLIENT_GRACE_MS,
@@ -78,9 +83,12 @@ export async function connect(dataSource: DataSource, logger: Logger): Promise<D
       return await dataSource.initialize();
     } catch (error) {
       if (!isDatabaseOutage(error))
-        throw new Error(`Cannot use the database at DATABASE_URL: ${messageOf(error)}`, {
-          cause: error,
-        });
+        throw new Error(
+          `Cannot use the database at DATABASE_URL: ${messageOf(error)}. ${remedyFor(error)}`,
+          {
+            cause: error,
+          },
+        );
       if (attempt % 30 === 0) logger.warn({ reason: messageOf(error) }, 'waiting for the database');
       await sleep(1000);
     }

@@ -1,6 +1,5 @@
-import { once } from 'node:events';
-import { connect, createServer } from 'node:net';
-import { eventually, TestService, useService } from '@assay/testing';
+import { Switchboard } from '@assay/local-stack';
+import { createDatabase, eventually, query, TestService, useService } from '@assay/testing';
 import { Controller, Get, Param } from '@nestjs/common';
 import { Ctx, Database, execute, queryRow, Roles, sql } from '..';
 import { bareService } from '../platform.fixtures';
@@ -96,26 +95,49 @@ describe('a query that takes too long', () => {
 
   it('is given up by the client when the server has gone silent, and so is its connection', async () => {
     const url = new URL(service.env.DATABASE_URL);
-    const [port, links] = [Number(url.port), []];
-    const proxy = createServer((near) => {
-      const far = connect(port, url.hostname);
-      for (const socket of [near, far]) socket.on('error', () => undefined);
-      near.pipe(far).pipe(near);
-      links.push({ near, far });
-    }).listen(0, '127.0.0.1');
-    await once(proxy, 'listening');
-    url.port = proxy.address().port;
+    const address = await new Switchboard(Number(url.port)).start();
+    url.port = String(address.port);
     const env = { DATABASE_URL: url.href, DATABASE_HEAVY_TIMEOUT_MS: '500' };
     const behind = await new TestService(definition, { env }).start();
     await behind.as('admin').get('/heavy').expect(200);
 
-    const silent = [...links];
-    for (const { far } of silent) far.unpipe();
+    address.silence();
     await behind.as('admin').get('/heavy').expect(503);
     await behind.as('admin').get('/heavy').expect(200);
 
-    for (const { near, far } of silent) for (const socket of [near, far]) socket.destroy();
+    address.stop();
     await behind.stop();
-    proxy.close();
   });
+});
+
+it("reads and writes alike whatever the database's own defaults are", async () => {
+  const DATABASE_URL = await createDatabase();
+  for (const setting of [
+    "datestyle = 'SQL, DMY'",
+    'intervalstyle = sql_standard',
+    'extra_float_digits = -3',
+    'default_transaction_isolation = serializable',
+  ])
+    await query(
+      DATABASE_URL,
+      `ALTER DATABASE ${new URL(DATABASE_URL).pathname.slice(1)} SET ${setting}`,
+    );
+  const odd = await service.replica({ DATABASE_URL });
+  const [time, third] = [new Date('2026-02-01T10:00:00Z'), 1 / 3];
+  for (const method of ['run', 'transaction'])
+    expect(
+      await odd.app.get(Database)[method]('test', (db) =>
+        queryRow(
+          db,
+          sql`SELECT ${time}::timestamptz AS time, '2026-02-01'::date AS day, ${third}::float8 AS third,
+                interval '90 min' AS span, current_setting('transaction_isolation') AS isolation`,
+        ),
+      ),
+    ).toMatchObject({
+      time,
+      day: '2026-02-01',
+      third,
+      span: { hours: 1, minutes: 30 },
+      isolation: 'read committed',
+    });
 });

@@ -1,8 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type DataSource, type EntityManager, MigrationExecutor, type QueryRunner } from 'typeorm';
 import type { Logger } from '../logger';
+import type { ServiceDefinition } from '../service-definition';
+import type { Connection } from './connection';
 import type { PoolOptions } from './data-source';
 import { isDeadlock, isLockTimeout } from './outage';
+import { findMisplacement } from './set-up';
 import { queryRow, queryRows, sql } from './sql';
 
 /**
@@ -26,17 +29,19 @@ export async function createIndexConcurrently(
   name: string,
   definition: string,
 ): Promise<void> {
-  await db.query('SET statement_timeout = 0; SET lock_timeout = 0');
-  try {
-    // A build that was interrupted leaves an index of this name, which no query can use.
-    await db.query(`DROP INDEX CONCURRENTLY IF EXISTS ${name}`);
-    await db.query(`CREATE INDEX CONCURRENTLY ${name} ON ${definition}`);
-  } finally {
-    await db.query('RESET statement_timeout; RESET lock_timeout');
-  }
+  const connection = (await db.connect()) as Connection;
+  const schema = await db.getCurrentSchema();
+  // A build that was interrupted leaves an index of this name, which no query can use.
+  await connection.runAlone(`DROP INDEX CONCURRENTLY IF EXISTS ${schema}.${name}`);
+  await connection.runAlone(`CREATE INDEX CONCURRENTLY ${name} ON ${schema}.${definition}`);
 }
 
-async function applyPending(dataSource: DataSource, schema: string): Promise<string[]> {
+type Storage = ServiceDefinition['database'];
+
+async function applyPending(dataSource: DataSource, storage: Storage): Promise<string[]> {
+  const { schema, afterMigrations } = storage;
+  const misplaced = await dataSource.transaction((db) => findMisplacement(db, storage));
+  if (misplaced) throw new Error(`${misplaced.text} ${misplaced.remedy}`);
   // `IF NOT EXISTS` would need the right to create schemas even when this one was made for us.
   const existing = await dataSource.query<unknown[]>(
     'SELECT FROM pg_namespace WHERE nspname = $1',
@@ -45,7 +50,9 @@ async function applyPending(dataSource: DataSource, schema: string): Promise<str
   if (existing.length === 0) await dataSource.query(`CREATE SCHEMA ${schema}`);
   const executor = new MigrationExecutor(dataSource);
   executor.transaction = 'each';
-  return (await executor.executePendingMigrations()).map(({ name }) => name);
+  const applied = await executor.executePendingMigrations();
+  if (afterMigrations) await dataSource.transaction(afterMigrations);
+  return applied.map(({ name }) => name);
 }
 
 /**
@@ -53,25 +60,25 @@ async function applyPending(dataSource: DataSource, schema: string): Promise<str
  * statement without parameters: a waiting statement or an open portal keeps a snapshot, and a
  * concurrent index build waits for every snapshot.
  */
-function applyUnlessBusy(dataSource: DataSource, schema: string): Promise<string[] | undefined> {
+function applyUnlessBusy(dataSource: DataSource, storage: Storage): Promise<string[] | undefined> {
   return dataSource.transaction(async (guard) => {
     const [lock] = await guard.query<{ held: boolean }[]>(
-      `SELECT pg_try_advisory_xact_lock(hashtext('migrations of ${schema}')) AS held,
+      `SELECT pg_try_advisory_xact_lock(hashtext('migrations of ${storage.schema}')) AS held,
          set_config('idle_in_transaction_session_timeout', '0', true)`,
     );
-    return lock?.held ? applyPending(dataSource, schema) : undefined;
+    return lock?.held ? applyPending(dataSource, storage) : undefined;
   });
 }
 
 /** Applies the pending migrations, each in a transaction of its own, and returns their names. */
 export async function migrate(
   dataSource: DataSource,
-  schema: string,
+  storage: Storage,
   logger: Logger,
 ): Promise<string[]> {
   for (;;) {
     try {
-      const applied = await applyUnlessBusy(dataSource, schema);
+      const applied = await applyUnlessBusy(dataSource, storage);
       if (applied) return applied;
     } catch (error) {
       if (!isLockTimeout(error) && !isDeadlock(error)) throw error;

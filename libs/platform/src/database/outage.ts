@@ -10,13 +10,18 @@ const SQL_STATES = /^(08(?!P01)...|53...|57...|25006|40001|40P01)$/;
 const MESSAGES =
   /^(Connection terminated|timeout exceeded when trying to connect|timeout expired|Query read timeout|Client has encountered a connection error|Client was closed|Query runner already released|Database connection provided by a query runner was already released)/;
 
+/** PgBouncer gives every error of its own the code of a protocol violation. */
+const POOLER_MESSAGES =
+  /^(server conn crashed|server login has been failing|pgbouncer cannot connect|no more connections|\w+_timeout|query timeout|server shutting down|connect timeout)/;
+
 /** Whether the same work may succeed later, as opposed to being at fault itself. */
 export function isDatabaseOutage(error: unknown): boolean {
   const { code, message } = Object(error) as { code?: unknown; message?: unknown };
   return (
     NETWORK_CODES.test(String(code)) ||
     SQL_STATES.test(String(code)) ||
-    MESSAGES.test(String(message))
+    MESSAGES.test(String(message)) ||
+    (code === '08P01' && POOLER_MESSAGES.test(String(message)))
   );
 }
 
@@ -39,3 +44,6 @@ export function violatedUniqueConstraint(error: unknown): string | undefined {
   const { code, constraint } = Object(error) as { code?: unknown; constraint?: string };
   return code === '23505' ? constraint : undefined;
 }
+
+/** The server is a standby, or a primary that has been fenced off. */
+export const isReadOnly = (error: unknown): boolean => codeOf(error) === '25006';

@@ -1,6 +1,6 @@
 import type pg from 'pg';
 import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
-import { cancelQuery } from './cancel-query';
+import type { Connection } from './connection';
 import { isClientTimeout } from './outage';
 
 export type Work<T> = (db: EntityManager) => Promise<T>;
@@ -10,20 +10,23 @@ export type Ending = 'autocommit' | 'commit' | 'roll back';
 
 /** One connection, lent to one piece of work. */
 export class Lease {
+  private abandoning: Promise<void> | undefined;
+
   constructor(
     private readonly runner: QueryRunner,
-    private readonly client: pg.Client,
+    private readonly client: Connection,
   ) {}
 
   /** Gives the connection back when the work ends, or at once when the signal is aborted. */
   async run<T>(work: Work<T>, ending: Ending, signal?: AbortSignal): Promise<T> {
     const { runner } = this;
-    const abandon = () => this.abandon();
+    const abandon = () => void (this.abandoning ??= this.abandon());
     try {
       signal?.throwIfAborted();
       signal?.addEventListener('abort', abandon);
       if (ending !== 'autocommit') await runner.startTransaction();
       const result = await work(runner.manager);
+      signal?.throwIfAborted();
       // A commit is seen through, so that this process knows whether it took place.
       signal?.removeEventListener('abort', abandon);
       if (ending === 'commit') await runner.commitTransaction();
@@ -32,35 +35,51 @@ export class Lease {
     } catch (error) {
       signal?.removeEventListener('abort', abandon);
       if (isClientTimeout(error)) abandon();
-      else if (runner.isTransactionActive) await runner.rollbackTransaction().catch(abandon);
+      else if (runner.isTransactionActive && !this.abandoning)
+        await runner.rollbackTransaction().catch(abandon);
       signal?.throwIfAborted();
       throw error;
     } finally {
+      await this.abandoning;
       await runner.release();
     }
   }
 
-  /** The connection is closed too, or a cancel that came late would hit its next user's query. */
-  private abandon(): void {
+  private async abandon(): Promise<void> {
     if (this.runner.isReleased) return;
-    cancelQuery(this.client);
-    void this.client.end();
-    void this.runner.release();
+    await this.client.abandon();
+    await this.runner.release();
   }
 }
 
 /** Connections for one kind of work. */
 export class Pool {
-  constructor(readonly dataSource: DataSource) {}
+  private readonly connections = new Set<Connection>();
+  private readonly pool: pg.Pool;
+
+  constructor(readonly dataSource: DataSource) {
+    this.pool = (dataSource.driver as unknown as { master: pg.Pool }).master;
+    this.pool.on('acquire', (client) => this.connections.add(client as unknown as Connection));
+    this.pool.on('remove', (client) => this.connections.delete(client as unknown as Connection));
+  }
 
   async lease(): Promise<Lease> {
     const runner = this.dataSource.createQueryRunner();
-    return new Lease(runner, (await runner.connect()) as pg.Client);
+    return new Lease(runner, (await runner.connect()) as Connection);
+  }
+
+  /** Cuts the connections, busy or not, that were made to another server. Gives their number. */
+  leaveAllBut(startedAt: string): number {
+    const stale = [...this.connections].filter(({ server }) => server?.startedAt !== startedAt);
+    for (const connection of stale) {
+      this.connections.delete(connection);
+      connection.cut();
+    }
+    return stale.length;
   }
 
   get usage(): { busy: number; idle: number; waiting: number } {
-    const { master } = this.dataSource.driver as unknown as { master: pg.Pool };
-    const { totalCount, idleCount, waitingCount } = master;
+    const { totalCount, idleCount, waitingCount } = this.pool;
     return { busy: totalCount - idleCount, idle: idleCount, waiting: waitingCount };
   }
 }

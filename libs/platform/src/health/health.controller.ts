@@ -6,7 +6,7 @@ import { EnumField } from '../input/field-kinds';
 import { Metrics } from '../metrics';
 import { Readiness } from './readiness';
 
-class Health {
+export class Health {
   @EnumField(['ok']) status!: 'ok';
 }
 
@@ -27,7 +27,7 @@ export function healthController(basePath: string): Type {
 
     @Get(`${basePath}/readyz`)
     @Public()
-    @Endpoint('Readiness: the database is reachable and migrated', Health)
+    @Endpoint('Readiness: the database is reachable, writable and migrated', Health)
     async ready(): Promise<Health> {
       await this.readiness.assertReady();
       return { status: 'ok' };

@@ -1,5 +1,6 @@
 import { type ClaimNames, DEFAULT_CLAIMS } from '@assay/auth';
 import { BooleanField, EnumField, NumberField, TextField, UrlField } from '../input/field-kinds';
+import { DatabaseUrlField } from './database-url-field';
 import { OriginField } from './origin-field';
 
 const optional = true;
@@ -14,7 +15,7 @@ export class PlatformSettings {
   @NumberField({ optional, integer: true, min: 0, max: 60_000 }) SHUTDOWN_DELAY_MS = 0;
   @OriginField({ optional, list: {} }) CORS_ORIGINS: string[] = [];
 
-  @UrlField(['postgres', 'postgresql']) DATABASE_URL!: string;
+  @DatabaseUrlField() DATABASE_URL!: string;
   @NumberField({ optional, integer: true, min: 5, max: 500 }) DATABASE_POOL_SIZE = 10;
   @NumberField({ optional, integer: true, min: 2, max: 500 }) DATABASE_HEAVY_POOL_SIZE = 4;
   @NumberField(timeLimit) DATABASE_TIMEOUT_MS = 60_000;
