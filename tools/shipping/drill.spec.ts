@@ -4,7 +4,7 @@ import { run } from './shipping.fixtures';
 const drill = (...flags) => run(process.execPath, ['dist/tools/drill/main.js', ...flags]);
 
 it('holds every promise through a round of faults', async () => {
-  expect(await drill('--rounds', '1')).toContain('Held');
+  expect(await drill('--rounds', '1')).toMatch(/promoted a standby[^]*Held/);
 }, 600_000);
 
 it('fails when deduplication is broken', async () => {

@@ -92,7 +92,7 @@ const startBoth = (envOf) =>
 describe('PgBouncer', () => {
   it.each([
     { pool_mode: 'session', default_pool_size: 40 },
-    { pool_mode: 'transaction', default_pool_size: 3, ignore_startup_parameters: 'options' },
+    { pool_mode: 'transaction', default_pool_size: 6, ignore_startup_parameters: 'options' },
   ])(
     'in $pool_mode mode gets the tables in their schemas, and no setting left behind',
     async (settings) => {

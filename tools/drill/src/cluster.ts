@@ -1,8 +1,15 @@
 import { randomBytes } from 'node:crypto';
-import { appendFileSync, mkdtempSync, rmSync } from 'node:fs';
+import { appendFileSync, chmodSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { freePort, LocalKafka, LocalPostgres, ServiceProcess } from '@assay/local-stack';
+import {
+  freePort,
+  LocalKafka,
+  LocalPostgres,
+  ServiceProcess,
+  Switchboard,
+  systemPostgres,
+} from '@assay/local-stack';
 import pg from 'pg';
 
 export const SERVICES = [
@@ -34,16 +41,24 @@ export interface Replica {
 export class Cluster {
   readonly secret = randomBytes(24).toString('hex');
   readonly folder = mkdtempSync(join(tmpdir(), 'assay-drill-'));
-  readonly postgres: LocalPostgres;
+  /** The primary, which a failover replaces. */
+  postgres: LocalPostgres;
+  /** Where the services find the primary. */
+  readonly address: Switchboard;
+  readonly retired: LocalPostgres[] = [];
   readonly kafka: LocalKafka;
   readonly replicas: Replica[];
   /** Replicas that ended without being told to. */
   readonly crashes: string[] = [];
 
   private constructor(firstPort: number) {
+    // Debian's server runs as another user, if we are root.
+    chmodSync(this.folder, 0o711);
+    this.address = new Switchboard(firstPort);
     this.postgres = new LocalPostgres({
       folder: join(this.folder, 'postgres'),
       port: firstPort,
+      binaries: systemPostgres(),
       settings: { max_connections: 150 },
     });
     this.kafka = new LocalKafka({ folder: join(this.folder, 'kafka'), port: firstPort + 1 });
@@ -58,7 +73,7 @@ export class Cluster {
   }
 
   async start(): Promise<void> {
-    await Promise.all([this.postgres.start(), this.kafka.start()]);
+    await Promise.all([this.postgres.start(), this.kafka.start(), this.address.start()]);
     await Promise.all(this.replicas.map((replica) => this.startReplica(replica)));
   }
 
@@ -70,7 +85,7 @@ export class Cluster {
         PORT: String(port),
         LOG_LEVEL: 'warn',
         JWT_SECRET: this.secret,
-        DATABASE_URL: this.postgres.url,
+        DATABASE_URL: Object.assign(new URL(this.postgres.url), { port: this.address.port }).href,
         KAFKA_BROKERS: this.kafka.brokers,
         ...Object.fromEntries(LIMITS.map((limit) => [`RATE_LIMIT_${limit}`, '1000000'])),
       },
@@ -99,10 +114,11 @@ export class Cluster {
       .map(({ port }) => `http://127.0.0.1:${port}`);
   }
 
-  async sql(text: string): Promise<void> {
-    const client = new pg.Client(this.postgres.url);
+  /** Gives the number of rows. */
+  async sql(text: string, server = this.postgres): Promise<number> {
+    const client = new pg.Client(server.url);
     await client.connect();
-    await client.query(text).finally(() => client.end());
+    return (await client.query(text).finally(() => client.end())).rowCount ?? 0;
   }
 
   async stop({ keepFolder }: { keepFolder: boolean }): Promise<void> {
@@ -110,7 +126,8 @@ export class Cluster {
       ...this.replicas.map((replica) => this.stopReplica(replica, 'SIGKILL')),
       this.kafka.stop('SIGKILL'),
     ]);
-    await this.postgres.stop();
+    this.address.stop();
+    await Promise.all([this.postgres, ...this.retired].map((server) => server.stop('SIGQUIT')));
     if (!keepFolder) rmSync(this.folder, { recursive: true, force: true });
   }
 }

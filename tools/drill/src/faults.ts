@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Cluster } from './cluster';
+import { failOver } from './failover';
 import { type Draw, pick } from './seeded';
 
 /** Does its harm, lets it last, and undoes it. Returns what it did. */
@@ -46,6 +47,7 @@ const FAULTS = [
   restartReplica('SIGKILL'),
   restartReplica('SIGTERM'),
   crashPostgres,
+  failOver,
   stopBroker,
   freezeBroker,
 ];

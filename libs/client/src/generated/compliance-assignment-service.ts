@@ -24,7 +24,7 @@ export interface paths {
             path?: never;
             cookie?: never;
         };
-        /** Readiness: the database is reachable and migrated */
+        /** Readiness: the database is reachable, writable and migrated */
         get: operations["Health_ready"];
         put?: never;
         post?: never;
