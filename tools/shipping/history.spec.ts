@@ -1,6 +1,6 @@
 // Exports against the programs that warehouses read and write Parquet with.
 import { join } from 'node:path';
-import { ApiClient, builtApp, createDatabase, query, spawnService } from '@assay/testing';
+import { ApiClient, builtApp, createDatabase, spawnService } from '@assay/testing';
 import { run, useOutsideFolder } from './shipping.fixtures';
 
 const folder = useOutsideFolder();
@@ -20,7 +20,7 @@ const EVENTS = [
   ...fields,
 }));
 
-let service, url, database, seen;
+let service, url, seen;
 const admin = (tenantId) => new ApiClient(() => url, { subject: 'a', tenantId, roles: ['admin'] });
 const events = (tenant, ...args) =>
   run(
@@ -34,8 +34,7 @@ const exported = async (tenant) =>
     .map((line) => ({ ...JSON.parse(line), received_at: undefined }));
 
 beforeAll(async () => {
-  database = await createDatabase();
-  service = spawnService('event-ingestion-service', { DATABASE_URL: database });
+  service = spawnService('event-ingestion-service', { DATABASE_URL: await createDatabase() });
   url = await service.listening;
   await admin('shop').post('/api/v1/events/batch', { events: EVENTS }).expect(200);
   await events('shop', 'export', '-o', 'export.parquet');
@@ -98,12 +97,12 @@ it.each(['own-duckdb.parquet', 'own-pyarrow.parquet'])(
   },
 );
 
-it('a large row group is read in parts, and its columns stay in step', async () => {
+it('the columns of a file with many pages stay in step', async () => {
   await events('many', 'import', 'many.parquet', '--time-zone', 'UTC');
-  const matching = await query(
-    database,
-    `SELECT count(DISTINCT unit_id)::int FROM ingestion.events
-     WHERE tenant_id = 'many' AND unit_id = document->'metrics'->>'n'`,
+  expect((await exported('many')).map(({ unit_id, payload }) => [unit_id, payload])).toEqual(
+    Array.from({ length: 3000 }, (_, n) => [
+      `${n}`,
+      { list: [...Array(n % 7).keys()], text: `${n}`.padStart(900) },
+    ]),
   );
-  expect(matching).toEqual([{ count: 60_000 }]);
 });

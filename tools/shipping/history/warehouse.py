@@ -44,11 +44,16 @@ row = {
 }
 pq.write_table(pa.Table.from_pylist([row, {**row, "unit_id": None}]), "own-pyarrow.parquet")
 
-# Several windows of one row group, in a flat and in a nested column.
-numbers = pa.array(range(60_000))
-many = {name: [row[name]] * len(numbers) for name in ["event_type", "unit_type", "timestamp"]}
-metrics = pa.StructArray.from_arrays([numbers], ["n"])
-pq.write_table(pa.table({**many, "unit_id": numbers, "metrics": metrics}), "many.parquet")
+# Pages that end at other rows in each column, and whose headers hold long statistics.
+many = pa.Table.from_pylist([
+    {**row, "unit_id": n, "payload": {"list": list(range(n % 7)), "text": str(n).rjust(900)}}
+    for n in range(3000)
+])
+many = many.cast(many.schema.set(2, many.schema.field("unit_id").with_nullable(False)))
+pq.write_table(
+    many, "many.parquet", row_group_size=1700, data_page_size=300, write_batch_size=17,
+    use_dictionary=["event_type"], write_page_index=False,
+)
 
 print(json.dumps({
     "duckdb": db.sql("""

@@ -25,16 +25,10 @@ const MAX_DEPTH = 100;
 const BUSY = [429, 502, 503, 504];
 const WAITS_MS = [250, 1000, 4000, 15_000];
 
-async function* bytesOf(file: string): AsyncGenerator<Buffer> {
-  if (await isParquet(file)) {
-    const { rows, lines } = await readParquet(file);
-    // The mark overrules --encoding.
-    yield Buffer.from('\uFEFF');
-    for await (const { bytes } of withProgress(lines, rows, ({ count }) => count)) yield bytes;
-  } else {
-    const { chunks, size } = await openFile(file);
-    yield* withProgress(chunks, size, (chunk) => chunk.length);
-  }
+async function bytesOf(file: string): Promise<AsyncIterable<Buffer>> {
+  if (await isParquet(file)) return readParquet(file);
+  const { chunks, size } = await openFile(file);
+  return withProgress(chunks, size, (chunk) => chunk.length);
 }
 
 /** Sends events one batch at a time, which keeps them in the file's order. */
@@ -98,7 +92,7 @@ async function* readingAhead<T>(items: AsyncGenerator<T>): AsyncGenerator<T> {
 export async function importEvents(file: string, options: ImportOptions): Promise<void> {
   const { timeZone, dateOrder, encoding } = options;
   const upload = new Upload(connect('ingestion', options));
-  const table = await readTable(bytesOf(file), {
+  const table = await readTable(await bytesOf(file), {
     columns: COLUMNS,
     maxDepth: MAX_DEPTH,
     skipLongLines: true,

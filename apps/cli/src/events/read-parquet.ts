@@ -1,10 +1,8 @@
 import { open, stat } from 'node:fs/promises';
 import { messageOf } from '@assay/problem-details';
-import type { DecodedArray, ParquetParsers, RowGroup, SchemaElement } from 'hyparquet';
-
-/** How much of a row group is decoded at once. Other writers put a million rows into one. */
-const WINDOW = { rows: 50_000, bytes: 16 * 1024 * 1024 };
-const CHUNK_SIZE = 64 * 1024;
+import type { ParquetParsers } from 'hyparquet';
+import { withProgress } from '../progress';
+import type { Column } from './parquet-rows';
 
 /** A pipe is not looked into, since that would take its first bytes away. */
 export async function isParquet(file: string): Promise<boolean> {
@@ -64,8 +62,6 @@ function toJson(value: unknown): string {
   return `{${members.join()}}`;
 }
 
-type Column = SchemaElement & { values: DecodedArray };
-
 function lineOf(columns: Column[], row: number): string {
   const members = columns.flatMap(({ name, logical_type: type, values }) => {
     if (values[row] == null) return [];
@@ -76,57 +72,19 @@ function lineOf(columns: Column[], row: number): string {
   return `{${members.join()}}\n`;
 }
 
-function* windowsOf(groups: RowGroup[]): Generator<{ rowStart: number; rowEnd: number }> {
-  let rowStart = 0;
-  for (const group of groups) {
-    const [rows, bytes] = [Number(group.num_rows), Number(group.total_byte_size)];
-    const step = Math.ceil(rows / Math.ceil(Math.max(rows / WINDOW.rows, bytes / WINDOW.bytes)));
-    for (const end = rowStart + rows; rowStart < end; rowStart = Math.min(rowStart + step, end))
-      yield { rowStart, rowEnd: Math.min(rowStart + step, end) };
-  }
-}
-
-/** Some lines of JSON, and how many. */
-export interface Lines {
-  bytes: Buffer;
-  count: number;
-}
-
-/** A Parquet file as JSON Lines, so that the one reader of tables serves it too. */
-export async function readParquet(
-  path: string,
-): Promise<{ rows: number; lines: AsyncIterable<Lines> }> {
-  const { asyncBufferFromFile, parquetScan, parquetSchema } = await import('hyparquet');
-  const { compressors: codecs, decompressLz4Raw } = await import('hyparquet-compressors');
-  const compressors = {
-    ...codecs,
-    // The library fails on an empty page, which pyarrow writes for a column of nulls.
-    LZ4_RAW: (bytes: Uint8Array, size: number) =>
-      size === 0 ? new Uint8Array() : decompressLz4Raw(bytes, size),
-  };
-  const unreadable = (error: unknown): never => {
+/** A Parquet file as JSON Lines, so that the one reader of tables serves it too. Draws its progress. */
+export async function* readParquet(path: string): AsyncGenerator<Buffer> {
+  const { openParquet } = await import('./parquet-rows');
+  try {
+    const { rows, slices } = await openParquet(path, parsers);
+    // The mark overrules --encoding.
+    yield Buffer.from('\uFEFF');
+    for await (const { count, columns } of withProgress(slices, rows, (slice) => slice.count))
+      yield Buffer.from(Array.from({ length: count }, (_, row) => lineOf(columns, row)).join(''));
+  } catch (error) {
     throw new Error(
       `${path} is damaged, or is Parquet of a kind that cannot be read: ${messageOf(error)}`,
       { cause: error },
     );
-  };
-  const file = await asyncBufferFromFile(path);
-  const scan = await parquetScan({ file, compressors, parsers }).catch(unreadable);
-  const elements = parquetSchema(scan.metadata).children.map(({ element }) => element);
-
-  async function* readLines(): AsyncGenerator<Lines> {
-    for (const window of windowsOf(scan.metadata.row_groups)) {
-      const columns: Column[] = [];
-      for (const element of elements) {
-        const values = await scan.readColumn({ column: element.name, ...window }).catch(unreadable);
-        columns.push({ ...element, values });
-      }
-      for (let row = 0, rows = window.rowEnd - window.rowStart; row < rows;) {
-        let [text, count] = ['', 0];
-        for (; row < rows && text.length < CHUNK_SIZE; row++, count++) text += lineOf(columns, row);
-        yield { bytes: Buffer.from(text), count };
-      }
-    }
   }
-  return { rows: Number(scan.metadata.num_rows), lines: readLines() };
 }
