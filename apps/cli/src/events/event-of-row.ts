@@ -69,6 +69,7 @@ function metric(row: EventRow, header: string, json: string): string {
   if (!json.startsWith('"')) return json;
   const text = (JSON.parse(json) as string).trim();
   if (JSON_NUMBER.test(text)) return text;
+  if (/^nan$/i.test(text)) return 'null';
   throw row.errorUnder(header, `${json} is not a number: write it like -1234.5`);
 }
 

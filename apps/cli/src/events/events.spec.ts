@@ -74,7 +74,7 @@ describe.each(['jsonl', 'parquet'])('an export as %s', (format) => {
       expect(await events('import', file)).toEqual({
         code: 0,
         stdout: `Imported ${result}, 0 rows rejected.\n`,
-        stderr: '',
+        stderr: 'Row 4: stored, but flagged future_timestamp, unreadable_links\n',
       });
     expect(await exported()).toEqual(original);
   });
@@ -122,7 +122,7 @@ describe('assay events import', () => {
       [
         'Event Type;Unit Type;Unit ID;Timestamp;metrics.cost;context;context.plan;Order',
         'custom.paid;user; 007 ;2020-01-31 10:00:00.123456+01;1.5;"{""a"": 1}";pro;17',
-        'custom.paid;user;8;31.01.2020 10:00;;;;',
+        'custom.paid;user;8;31.01.2020 10:00;NaN;;;',
         'custom.paid;user;9;2020-01-31T10:00:00Z;1,5;;;',
         'custom.paid;user;1,23457E+11;2020-01-31T10:00:00Z;;;;',
       ].join('\r\n'),

@@ -61,6 +61,8 @@ class Upload {
       const receipt = (await response.json()) as IngestionSchemas['ImportReceipt'];
       this.imported += receipt.accepted - receipt.duplicates;
       this.duplicates += receipt.duplicates;
+      for (const { index, flags } of receipt.flagged ?? [])
+        printOverProgress(issueAt(index, `stored, but flagged ${flags.join(', ')}`).message);
       return receipt.errors?.map(({ index, message }) => issueAt(index, message)) ?? [];
     } catch (error) {
       if (!(error instanceof ApiError)) throw error;
