@@ -1,5 +1,4 @@
 import { randomUUID } from 'node:crypto';
-import { Database } from '@assay/platform';
 import { useService } from '@assay/testing';
 import { event, logBatch, logEvent } from '../intake/intake.fixtures';
 import { Arrivals1797800002001 } from '../migrations/1797800002001-arrivals';
@@ -105,9 +104,7 @@ it.each([true, false])(
 
 it('counts what version 1 stored before the upgrade and during it, once', async () => {
   const migrate = (direction) =>
-    service.app
-      .get(Database)
-      .transaction('test', (db) => new Arrivals1797800002001()[direction](db.queryRunner));
+    new Arrivals1797800002001()[direction]({ query: (text) => service.sql(text) });
   await migrate('down');
   await storeAsVersion1(service.tenant, 1, { metrics: { rare: 1 }, context: null });
   await storeAsVersion1(service.tenant, 2100, { metrics: null, context: { plan: 'pro' } });
