@@ -31,6 +31,7 @@ export const complianceService: ServiceDefinition = {
   module: AppModule,
   settings: ComplianceSettings,
   errors: complianceErrors,
+  fieldNames: 'camelCase',
   database: {
     schema: 'compliance',
     entities: [

@@ -19,6 +19,7 @@ export const groundTruthService: ServiceDefinition = {
   module: AppModule,
   settings: GroundTruthSettings,
   errors: nestedErrors,
+  fieldNames: 'camelCase',
   database: {
     schema: 'ground_truth',
     entities: [

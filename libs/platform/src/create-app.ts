@@ -1,6 +1,10 @@
 import { type DynamicModule, Module, type Provider, type Type } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
+import { apiKeysController } from './api-keys/api-keys.controller';
+import { ApiKeys } from './api-keys/api-keys.service';
+import { KeyFinder } from './api-keys/key-finder';
+import { KeyVerifier } from './api-keys/key-verifier';
 import { Clock } from './clock';
 import { Backfills } from './database/backfills';
 import { Database, type Pools } from './database/database';
@@ -59,10 +63,13 @@ export function rootModule(
       provide,
       useFactory: () => resources.settings,
     })),
+    ApiKeys,
     AuditLog,
     Backfills,
     Gate,
     Jobs,
+    KeyFinder,
+    KeyVerifier,
     Metrics,
     Outbox,
     RateLimiter,
@@ -73,7 +80,7 @@ export function rootModule(
     module: PlatformModule,
     global: true,
     imports: [service.module],
-    controllers: [healthController(service.basePath)],
+    controllers: [healthController(service.basePath), apiKeysController(service)],
     providers,
     exports: providers,
   };

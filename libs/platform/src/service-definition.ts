@@ -22,6 +22,8 @@ export interface ServiceDefinition {
   /** Can be injected as itself, and as any class that it extends. */
   settings: Type<PlatformSettings>;
   errors: ErrorFormat;
+  /** For the routes of API keys, which the platform adds. The default is `snake_case`. */
+  fieldNames?: 'camelCase' | 'snake_case';
   database: {
     schema: string;
     entities: Type[];

@@ -1,6 +1,7 @@
 import type { Socket } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { NestFastifyApplication } from '@nestjs/platform-fastify';
+import { KeyVerifier } from './api-keys/key-verifier';
 import { Clock } from './clock';
 import { createApp } from './create-app';
 import { connect, createDataSource } from './database/data-source';
@@ -79,6 +80,7 @@ export async function startService(
 
   const app = await createApp(service, { settings, pools, logger, clock });
   watchPrimary(watch, Object.values(pools), app.get(Jobs), logger);
+  app.get(KeyVerifier).watchRevocations(watch);
   const drainRequests = drainerOf(app);
   await app.listen(settings.PORT ?? service.defaultPort, settings.HOST);
   if (!options.manualJobs) app.get(Jobs).start();

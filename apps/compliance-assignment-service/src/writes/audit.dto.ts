@@ -31,6 +31,8 @@ const AUDIT_ACTIONS = [
   'course_start.recorded',
   'dead_letter.discarded',
   'dead_letter.replayed',
+  'api_key.created',
+  'api_key.revoked',
 ];
 
 export class AuditQuery extends PageQuery {

@@ -34,6 +34,41 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/api-keys": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the keys and when each was last used, newest first */
+        get: operations["ApiKeys_list"];
+        put?: never;
+        /** Make a key for this service and tenant */
+        post: operations["ApiKeys_create"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/api-keys/{id}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /** Revoke a key, on every replica within 2 s */
+        delete: operations["ApiKeys_revoke"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/assignments/my": {
         parameters: {
             query?: never;
@@ -317,6 +352,66 @@ export interface components {
             /** @enum {string} */
             status: "ok";
         };
+        ApiKeyRequest: {
+            /** @description What the key is for. Two keys may share a name, as while one replaces the other. */
+            name: string;
+            roles: ("admin" | "producer" | "tracker" | "service" | "experimenter" | "compliance_admin" | "auditor" | "manager" | "learner" | "curator" | "sme")[];
+            /**
+             * Format: date-time
+             * @description Without it, the key never expires.
+             */
+            expiresAt?: string | null;
+        };
+        NewApiKey: {
+            /** Format: uuid */
+            id: string;
+            name: string;
+            roles: ("admin" | "producer" | "tracker" | "service" | "experimenter" | "compliance_admin" | "auditor" | "manager" | "learner" | "curator" | "sme")[];
+            /** @description What events and audit records call the key. */
+            subject: string;
+            createdBy: string;
+            /** Format: date-time */
+            createdAt: string;
+            /** Format: date-time */
+            expiresAt: string | null;
+            /**
+             * Format: date-time
+             * @description About a second behind.
+             */
+            lastUsedAt: string | null;
+            /** Format: date-time */
+            revokedAt: string | null;
+            /** @description The secret. It is in this answer and no other. */
+            key: string;
+        };
+        ApiKey: {
+            /** Format: uuid */
+            id: string;
+            name: string;
+            roles: ("admin" | "producer" | "tracker" | "service" | "experimenter" | "compliance_admin" | "auditor" | "manager" | "learner" | "curator" | "sme")[];
+            /** @description What events and audit records call the key. */
+            subject: string;
+            createdBy: string;
+            /** Format: date-time */
+            createdAt: string;
+            /** Format: date-time */
+            expiresAt: string | null;
+            /**
+             * Format: date-time
+             * @description About a second behind.
+             */
+            lastUsedAt: string | null;
+            /** Format: date-time */
+            revokedAt: string | null;
+        };
+        Pagination: {
+            nextCursor: string | null;
+            limit: number;
+        };
+        ApiKeyPage: {
+            data: components["schemas"]["ApiKey"][];
+            pagination: components["schemas"]["Pagination"];
+        };
         AssignmentSummary: {
             id: string;
             dataset: string;
@@ -445,10 +540,6 @@ export interface components {
             createdAt: string;
             /** @description Of the settings that the caller sees. Send it as `If-Match`. */
             etag: string;
-        };
-        Pagination: {
-            nextCursor: string | null;
-            limit: number;
         };
         DatasetPage: {
             data: components["schemas"]["DatasetView"][];
@@ -708,6 +799,117 @@ export interface operations {
                 content: {
                     "application/json": components["schemas"]["Health"];
                 };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    ApiKeys_list: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+                /** @description Lists the revoked keys instead of the others. */
+                revoked?: boolean;
+            };
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ApiKeyPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    ApiKeys_create: {
+        parameters: {
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header?: {
+                /** @description A repeat makes no second key. It gets a 409 that names the id of the first. */
+                "Idempotency-Key"?: string;
+            };
+            path?: never;
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ApiKeyRequest"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["NewApiKey"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    ApiKeys_revoke: {
+        parameters: {
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header?: never;
+            path: {
+                id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
             };
             /** @description An error */
             default: {

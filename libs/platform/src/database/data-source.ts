@@ -2,6 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { messageOf } from '@assay/problem-details';
 import pg from 'pg';
 import { DataSource } from 'typeorm';
+import { StoredKey } from '../api-keys/api-key.entity';
+import { ApiKeys1798000000010 } from '../api-keys/api-keys.migration';
 import type { Logger } from '../logger';
 import { RateLimits1766000000001 } from '../rate-limits/rate-limits.migration';
 import type { ServiceDefinition } from '../service-definition';
@@ -66,11 +68,12 @@ export function createDataSource(
       query_timeout: pool.lockTimeoutMs ? 0 : pool.statementTimeoutMs + CLIENT_GRACE_MS,
     },
     namingStrategy: new SnakeCaseNames(),
-    entities: [AuditEntry, BackfillProgress, ...database.entities],
+    entities: [AuditEntry, BackfillProgress, StoredKey, ...database.entities],
     migrations: [
       RateLimits1766000000001,
       AuditEntries1797800000000,
       Backfills1797800000001,
+      ApiKeys1798000000010,
       ...database.migrations,
     ],
   });

@@ -9,6 +9,8 @@ import {
 import { unauthorized } from '@assay/problem-details';
 import { Inject, Injectable } from '@nestjs/common';
 import type { FastifyReply, FastifyRequest } from 'fastify';
+import { isApiKey, keyIn } from '../api-keys/key-text';
+import { KeyVerifier } from '../api-keys/key-verifier';
 import { Clock } from '../clock';
 import { enforceQuota } from '../rate-limits/quota';
 import { RateLimiter } from '../rate-limits/rate-limiter';
@@ -38,6 +40,7 @@ export class Gate {
     @Inject(SERVICE) private readonly service: ServiceDefinition,
     private readonly settings: PlatformSettings,
     private readonly limiter: RateLimiter,
+    private readonly keys: KeyVerifier,
     private readonly clock: Clock,
   ) {
     this.verifier = new TokenVerifier({
@@ -49,7 +52,7 @@ export class Gate {
     });
   }
 
-  /** Throws or rejects to refuse. A known token on a hot route passes without a promise. */
+  /** Throws or rejects to refuse. A known token or key on a hot route passes without a promise. */
   admit(
     request: FastifyRequest,
     reply: FastifyReply,
@@ -82,10 +85,12 @@ export class Gate {
     policy: RoutePolicy,
   ): Promise<void> | undefined {
     const now = this.clock.nowMs();
-    const known = this.verifier.recall(authorization, now);
+    const key = keyIn(authorization);
+    const verifier = key ? this.keys : this.verifier;
+    const known = verifier.recall(key ?? authorization, now);
     if (known) return this.admitAs(known, request, reply, policy);
-    return this.verifier
-      .verify(authorization, now)
+    return verifier
+      .verify(key ?? authorization, now)
       .then((identity) => this.admitAs(identity, request, reply, policy));
   }
 
@@ -105,7 +110,9 @@ export class Gate {
     const caller = resolveCaller(identity, request.headers['x-tenant-id'] as string | undefined, {
       headerRequired:
         this.service.requiresTenantHeader === true && policy.access !== 'authenticated',
-      trustedSubjects: policy.trustedServices ? this.settings.TRUSTED_SERVICES : [],
+      // A key opens one tenant, whatever the settings say.
+      trustedSubjects:
+        policy.trustedServices && !isApiKey(identity) ? this.settings.TRUSTED_SERVICES : [],
     });
     request.caller = caller;
     const fallback = this.service.defaultRateLimit ? [this.service.defaultRateLimit] : [];

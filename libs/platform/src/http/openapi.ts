@@ -20,7 +20,7 @@ export function describeApi(app: INestApplication, service: ServiceDefinition): 
     .setTitle(`Assay ${service.name}`)
     .setDescription(service.description)
     .setVersion('1')
-    .addBearerAuth();
+    .addBearerAuth({ type: 'http', description: 'A token, or an API key of this service.' });
   const document = SwaggerModule.createDocument(app, builder.build(), {
     operationIdFactory: (controller, method) =>
       `${controller.replace(/Controller$/, '')}_${method}`,

@@ -1,5 +1,6 @@
 import { useService } from '../test-service';
 import { describeAccess } from './access';
+import { describeApiKeys } from './api-keys';
 import { describeBadInput } from './bad-input';
 import { describeEntities } from './entities';
 import { describeLifecycle } from './lifecycle';
@@ -12,6 +13,7 @@ export function describeConformance(subject: Subject): void {
   describe(subject.definition.name, () => {
     const service = useService(subject.definition);
     describeAccess(service, subject);
+    describeApiKeys(service, subject);
     describeBadInput(service, subject);
     describeObservability(service, subject);
     describeWrites(service, subject);

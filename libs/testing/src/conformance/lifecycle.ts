@@ -6,6 +6,7 @@ import { createDatabase, startTemporaryPostgres } from '../databases';
 import { eventually } from '../eventually';
 import { spawnService } from '../processes';
 import { TestService } from '../test-service';
+import { getWith, makeKey } from './api-keys';
 import { create, expectProblem, type Subject } from './subject';
 
 export function describeLifecycle(subject: Subject): void {
@@ -67,6 +68,29 @@ export function describeLifecycle(subject: Subject): void {
       await postgres.start();
       expect((await create(service.as('admin'), subject)).ok).toBe(true);
       await service.anonymous.get(readyz).expect(200);
+    });
+
+    it('accepts the keys that it knows while PostgreSQL is stopped, and calls no other invalid', async () => {
+      const { postgres, remove } = await startTemporaryPostgres();
+      cleanUps.unshift(remove);
+      const service = await start({
+        DATABASE_URL: postgres.url,
+        // There the OpenAPI document needs a caller, and no database.
+        NODE_ENV: 'production',
+        EVENT_TRANSPORT: 'postgres',
+      });
+      const read = (key: string) => getWith(service, key, `${definition.basePath}/openapi.json`);
+      const [known, unused] = [await makeKey(service), await makeKey(service)];
+      await read(known.key).expect(200);
+
+      await postgres.stop();
+      await expect(service.runJobs()).rejects.toThrow();
+      service.clock.advance({ hours: 1 });
+      await read(known.key).expect(200);
+      expectProblem(await read(unused.key), 503);
+
+      await postgres.start();
+      await read(unused.key).expect(200);
     });
 
     it('on SIGTERM fails readiness, finishes the request in flight, and exits with 0', async () => {

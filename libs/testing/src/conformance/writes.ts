@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { Database, sql, execute } from '@assay/platform';
 import { eventually } from '../eventually';
 import type { TestService } from '../test-service';
+import { apiKeyExamples } from './api-keys';
 import { type Example, expectProblem, type Operation, operationsOf, type Subject } from './subject';
 
 /** A digest of each table's rows. A dry run counts against rate limits, as any request does. */
@@ -43,7 +44,11 @@ function deadLetterExamples({ definition: { basePath } }: Subject): Subject['wri
 
 export function describeWrites(service: TestService, subject: Subject): void {
   const operations = operationsOf(subject.definition).filter(({ method }) => method !== 'get');
-  const examples = { ...subject.writes, ...deadLetterExamples(subject) };
+  const examples = {
+    ...subject.writes,
+    ...deadLetterExamples(subject),
+    ...apiKeyExamples(subject),
+  };
   const auditTables = ['audit_entries', ...(subject.auditTables ?? [])];
 
   /** Each request of one test has the same key, so a dry run that used it up would show. */
