@@ -22,6 +22,7 @@ import { Metrics } from './metrics';
 import { RateLimiter } from './rate-limits/rate-limiter';
 import { SERVICE, type ServiceDefinition } from './service-definition';
 import { PlatformSettings } from './settings/platform-settings';
+import { Tracing } from './tracing/tracing';
 import { AuditLog } from './writes/audit-log';
 import { Outbox } from './writes/outbox';
 import { Writes } from './writes/writes';
@@ -74,6 +75,7 @@ export function rootModule(
     Outbox,
     RateLimiter,
     Readiness,
+    Tracing,
     Writes,
   ];
   return {
@@ -107,6 +109,7 @@ export async function createApp(
   installRequestCycle(adapter.getInstance(), {
     gate: app.get(Gate),
     metrics: app.get(Metrics),
+    tracing: app.get(Tracing),
     logger,
   });
   app.useGlobalFilters(filter).useGlobalPipes(new InputPipe());

@@ -40,6 +40,8 @@ export { SERVICE, type ServiceDefinition } from './service-definition';
 export { type Environment, loadSettings } from './settings/load-settings';
 export { PlatformSettings } from './settings/platform-settings';
 export { migrateService, type RunningService, startService } from './start-service';
+export type { Span, Tracer } from './tracing/span';
+export { Tracing } from './tracing/tracing';
 export { AuditEntry } from './writes/audit-entry.entity';
 export { AuditLog, type AuditRecord } from './writes/audit-log';
 export { canonicalJson } from './writes/canonical-json';

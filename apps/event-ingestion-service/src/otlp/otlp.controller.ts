@@ -25,6 +25,7 @@ const OtlpEndpoint = (summary: string) =>
     Roles('producer', 'service'),
     Policy({
       body: { as: 'bytes', maxBytes: MAX_BYTES },
+      untraced: true,
       errorBody: (problem, request) => encodeError(problem, request.headers['content-type']),
     }),
     HttpCode(200),

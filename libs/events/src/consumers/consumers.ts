@@ -5,12 +5,14 @@ import {
   Jobs,
   Logger,
   Metrics,
+  Tracing,
   waitAtMost,
 } from '@assay/platform';
 import { messageOf } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { DeadLetters } from '../dead-letters/dead-letters.service';
+import { traceProcessing } from '../message-spans';
 import { Transport } from '../transports/transport';
 import { claimNew, defer, deferredTenants, takeDeferred } from './consumers.queries';
 import { DeferredMessage } from './deferred-message.entity';
@@ -50,6 +52,7 @@ export class Consumers {
     private readonly deadLetters: DeadLetters,
     private readonly jobs: Jobs,
     private readonly logger: Logger,
+    private readonly tracing: Tracing,
     metrics: Metrics,
   ) {
     metrics.gauge(
@@ -82,8 +85,12 @@ export class Consumers {
           await this.database.transaction(`consume-${name}`, (db) =>
             this.setAside(db, subscription, ambiguous),
           );
-        for (let start = 0; start < messages.length; start += MAX_BATCH)
-          await this.receive(subscription, messages.slice(start, start + MAX_BATCH));
+        for (let start = 0; start < messages.length; start += MAX_BATCH) {
+          const batch = messages.slice(start, start + MAX_BATCH);
+          await traceProcessing(this.tracing.tracer, name, batch, () =>
+            this.receive(subscription, batch),
+          );
+        }
       },
     });
   }

@@ -16,6 +16,7 @@ import {
   sql,
   type Sql,
   traceFrom,
+  Tracing,
   unpack,
 } from '@assay/platform';
 import { Inject, Injectable } from '@nestjs/common';
@@ -26,6 +27,7 @@ import { DeadLetterEntity } from '../dead-letters/dead-letter.entity';
 import { DeadLetters } from '../dead-letters/dead-letters.service';
 import { derivedUuid } from '../derived-uuid';
 import { toEnvelope, toMessage } from '../envelope';
+import { traceSending } from '../message-spans';
 import { type Message, MessageRefused, Transport } from '../transports/transport';
 
 const MAX_BYTES = 2 * MIB;
@@ -117,6 +119,7 @@ export class Relay {
     jobs: Jobs,
     metrics: Metrics,
     private readonly clock: Clock,
+    private readonly tracing: Tracing,
   ) {
     outbox.onCommit(jobs.every('relay-outbox', 500, (job) => this.round(job)));
     deadLetters.replayWith(this.refused);
@@ -164,7 +167,9 @@ export class Relay {
         const { envelopes, trace } = unpack(packed);
         return envelopes.map((envelope) => toMessage(envelope, source, trace));
       });
-      const rejections = await this.publish(topic, messages).catch((error: unknown) => {
+      const rejections = await traceSending(this.tracing.tracer, topic, messages, () =>
+        this.publish(topic, messages),
+      ).catch((error: unknown) => {
         this.failures.set(topic, error);
       });
       if (!rejections) continue;

@@ -5,13 +5,14 @@ import { remedyFor } from '../database/remedies';
 import type { ServiceDefinition } from '../service-definition';
 import { type Environment, readSettings } from '../settings/load-settings';
 import type { PlatformSettings } from '../settings/platform-settings';
+import { tracingCheck } from '../tracing/tracing.check';
 import { databaseCheck } from './database.check';
 import { type Check, fault, type Finding, ok, type Patient } from './finding';
 import { concealerFor } from './secrets';
 
 export type Diagnosis = Finding & { subject: string };
 
-const PLATFORM_CHECKS: Check[] = [databaseCheck];
+const PLATFORM_CHECKS: Check[] = [databaseCheck, tracingCheck];
 
 async function findingsOf(check: Check, patient: Patient): Promise<Diagnosis[]> {
   const findings: Finding[] = [];

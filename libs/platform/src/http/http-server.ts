@@ -5,6 +5,8 @@ import { FastifyAdapter } from '@nestjs/platform-fastify';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { Logger } from '../logger';
 import type { Metrics } from '../metrics';
+import { traceRequest } from '../tracing/request-span';
+import type { Tracing } from '../tracing/tracing';
 import { takeDryRunFlag } from '../writes/dry-run';
 import { installBodyParser } from './body-parser';
 import type { Gate } from './gate';
@@ -71,12 +73,13 @@ interface Collaborators {
   gate: Gate;
   logger: Logger;
   metrics: Metrics;
+  tracing: Tracing;
 }
 
 /** What every request goes through: trace, gate, dry-run flag, body, and afterwards a log line and a metric. */
 export function installRequestCycle(
   fastify: FastifyInstance,
-  { gate, logger, metrics }: Collaborators,
+  { gate, logger, metrics, tracing }: Collaborators,
 ): void {
   fastify.decorateRequest('route');
   fastify.decorateRequest('trace');
@@ -97,6 +100,7 @@ export function installRequestCycle(
     const { url, policy = {} } = request.route;
     // Swagger UI registers its own routes, which hold static files and no data.
     const isOpen = url === undefined || url === '/docs' || url.startsWith('/docs/');
+    if (tracing.tracer && !isOpen) traceRequest(tracing.tracer, request, reply);
     const admitting = isOpen ? undefined : gate.admit(request, reply, policy);
     if (!isOpen && request.url.includes('?')) {
       Promise.resolve(admitting)

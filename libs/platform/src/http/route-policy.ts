@@ -50,6 +50,8 @@ export interface RoutePolicy {
   ) => { type: string; body: string | Buffer } | undefined;
   /** Changes nothing in a dry run. Any other route refuses to be asked for one. */
   dryRun?: boolean;
+  /** Gets no span. A route that takes spans would otherwise be sent its own, without end. */
+  untraced?: boolean;
 }
 
 declare module 'fastify' {
