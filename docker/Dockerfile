@@ -1,5 +1,6 @@
 # One image for one app, built from the repository's root:
 #   docker build -f docker/Dockerfile --build-arg APP=assignment-service -t assay/assignment-service .
+# APP=cli makes the image of the `assay` command.
 
 FROM node:24-bookworm-slim AS build
 WORKDIR /workspace
@@ -7,7 +8,9 @@ COPY package.json package-lock.json .npmrc ./
 RUN npm ci --ignore-scripts --no-audit --no-fund
 COPY . .
 ARG APP
-RUN npx nx run "${APP:?give --build-arg APP}:build" && node tools/stage.mjs "$APP" /app
+# The command runs the services' own programs.
+RUN npx nx run-many -t build -p "${APP:?give --build-arg APP}" '*-service' \
+  && node tools/stage.mjs "$APP" /app
 
 FROM node:24-bookworm-slim
 ENV NODE_ENV=production HOST=0.0.0.0 PORT=8080

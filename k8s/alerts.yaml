@@ -1,8 +1,34 @@
-# Prometheus rules. They expect a `job` label that tells the services apart. Every replica reports
-# the same outbox, lag and dead letters, hence `max`. docs/operations.md says what to do for each.
+# Prometheus rules. They expect the `job` label to be the service's name. Every replica reports the
+# same outbox, lag, dead letters and webhooks, hence `max`. docs/monitoring.md says what to do for each.
 groups:
   - name: assay
     rules:
+      # Remove the line of a service that you do not run.
+      - alert: AssayServiceAbsent
+        expr: >
+          absent(up{job="assignment-service"})
+          or absent(up{job="event-ingestion-service"})
+          or absent(up{job="compliance-assignment-service"})
+          or absent(up{job="ground-truth-service"})
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: 'Prometheus finds no replica of {{ $labels.job }}'
+      - alert: AssayServiceDown
+        expr: max by (job) (up{job=~"(assignment|event-ingestion|compliance-assignment|ground-truth)-service"}) == 0
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: 'No replica of {{ $labels.job }} answers'
+      # Such a service is sent no requests, so it has no errors to count.
+      - alert: AssayServiceNotReady
+        expr: >
+          sum by (job) (rate(http_request_duration_seconds_count{job=~"(assignment|event-ingestion|compliance-assignment|ground-truth)-service", route=~".*/(readyz|servingz)", status="503"}[2m])) > 0
+          unless sum by (job) (rate(http_request_duration_seconds_count{route=~".*/(readyz|servingz)", status="200"}[2m])) > 0
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: 'No replica of {{ $labels.job }} is ready'
       - alert: AssayOutboxStalled
         expr: max by (job) (assay_outbox_age_seconds) > 60
         for: 2m
@@ -23,8 +49,8 @@ groups:
           summary: '{{ $labels.consumer }} has set messages aside'
       - alert: AssayErrorRate
         expr: >
-          sum by (job) (rate(http_request_duration_seconds_count{status=~"5..", route!~".*/(healthz|readyz)"}[5m]))
-          / sum by (job) (rate(http_request_duration_seconds_count{route!~".*/(healthz|readyz)|/metrics"}[5m])) > 0.01
+          sum by (job) (rate(http_request_duration_seconds_count{status=~"5..", route!~".*/(healthz|readyz|servingz)"}[5m]))
+          / sum by (job) (rate(http_request_duration_seconds_count{route!~".*/(healthz|readyz|servingz)|/metrics"}[5m])) > 0.01
         for: 5m
         labels: { severity: critical }
         annotations:
@@ -35,6 +61,12 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: '{{ $labels.task }} in {{ $labels.job }} keeps failing'
+      - alert: AssayWebhooksFailing
+        expr: max by (job, receiver) (assay_webhook_age_seconds) > 900
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: 'A webhook from {{ $labels.job }} to receiver {{ $labels.receiver }} has waited over 15 minutes'
       # A gap is usually found at start-up, before the first scrape, where `increase` cannot see it.
       - alert: AssayMessagesSkipped
         expr: >

@@ -1,14 +1,14 @@
 // node tools/stage.mjs <app> <folder>
 // Makes the folder that an app's image holds: its build, and the packages that it needs to run, at
 // their locked versions, copied from the workspace.
-import { cpSync, existsSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { root } from './prepare.mjs';
 
 const [app = '', folder = ''] = process.argv.slice(2);
-const built = join(root, 'dist/apps', app);
-if (!folder || !existsSync(join(built, 'main.js'))) {
+const built = join(root, 'dist/apps');
+if (!folder || !existsSync(join(built, app, 'main.js'))) {
   console.error(
     'Usage, after a build: node tools/stage.mjs <a folder name under apps/> <target folder>',
   );
@@ -19,8 +19,13 @@ if (!folder || !existsSync(join(built, 'main.js'))) {
 const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
 const { packages } = readJson(join(root, 'package-lock.json'));
 
+// `assay migrate` and `assay doctor` start the services' programs, from the folders beside their own.
+const companions =
+  app === 'cli' ? readdirSync(join(root, 'apps')).filter((name) => name.endsWith('-service')) : [];
+const programs = [app, ...companions];
+
 /** @type {string[]} */
-const imports = readJson(join(built, 'imports.json'));
+const imports = programs.flatMap((name) => readJson(join(built, name, 'imports.json')));
 const direct = new Set(
   imports
     .filter((name) => !isBuiltin(name))
@@ -65,7 +70,13 @@ for (const path of needed) {
   });
 }
 
-cpSync(built, folder, { recursive: true, filter: (file) => file !== join(built, 'imports.json') });
+for (const name of programs) {
+  cpSync(join(built, name), companions.length > 0 ? join(folder, name) : folder, {
+    recursive: true,
+    filter: (file) => file !== join(built, name, 'imports.json'),
+  });
+}
+if (companions.length > 0) writeFileSync(join(folder, 'main.js'), `require('./${app}/main.js');\n`);
 cpSync(join(root, 'LICENSE'), join(folder, 'LICENSE'));
 const dependencies = Object.fromEntries(
   [...direct].sort().map((name) => [name, packages[`node_modules/${name}`].version]),

@@ -1,7 +1,8 @@
-# What the four services add to the workload: settings, migrations, PostgreSQL and Kafka.
+# What the four services add to the workload: settings, migrations, and the ports that they call.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 resources: [../workload]
+components: [../components/egress]
 patches:
   - path: deployment.yaml
   - target: { kind: NetworkPolicy }
@@ -9,7 +10,3 @@ patches:
       - op: add
         path: /spec/ingress/0/from/-
         value: { podSelector: { matchExpressions: [{ key: app.kubernetes.io/name, operator: In, values: [console] }] } }
-      # By port alone, since managed ones have no labels. Narrow this with an ipBlock if you can.
-      - op: add
-        path: /spec/egress/-
-        value: { ports: [{ port: 5432 }, { port: 9092, endPort: 9096 }] }

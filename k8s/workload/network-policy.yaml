@@ -18,5 +18,3 @@ spec:
         - namespaceSelector:
             matchLabels: { kubernetes.io/metadata.name: kube-system }
       ports: [{ port: 53, protocol: UDP }, { port: 53, protocol: TCP }]
-    # The identity provider, and for compliance the model provider.
-    - ports: [{ port: 443 }]

@@ -1,7 +1,15 @@
 import { execFile } from 'node:child_process';
-import { chmodSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import {
+  chmodSync,
+  cpSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve as resolvePath } from 'node:path';
 import { parseAllDocuments } from 'yaml';
 
 export const root = join(__dirname, '../..');
@@ -34,7 +42,7 @@ export function useOutsideFolder() {
 }
 
 export async function render(kustomization) {
-  const text = await run('kustomize', ['build', join('k8s', kustomization)]);
+  const text = await run('kustomize', ['build', resolvePath(root, 'k8s', kustomization)]);
   const objects = parseAllDocuments(text).map((document) => document.toJS());
   const of = (kind, app) =>
     objects.find(
@@ -42,4 +50,13 @@ export async function render(kustomization) {
         object.kind === kind && object.metadata.labels?.['app.kubernetes.io/name'] === app,
     );
   return { text, objects, of };
+}
+
+/** Edits an overlay in a copy of `k8s`, as an operator would, and returns its path for `render`. */
+export function copyOverlay(folder, name, edit) {
+  cpSync(join(root, 'k8s'), join(folder, 'k8s'), { recursive: true });
+  const overlay = join(folder, 'k8s/overlays', name);
+  const file = join(overlay, 'kustomization.yaml');
+  writeFileSync(file, edit(readFileSync(file, 'utf8')));
+  return overlay;
 }

@@ -17,5 +17,3 @@ patches:
       - op: add
         path: /spec/ingress/0/from/-
         value: { podSelector: { matchExpressions: [{ key: app.kubernetes.io/name, operator: In, values: [ground-truth-service] }] } }
-      # SMTP.
-      - { op: add, path: /spec/egress/-, value: { ports: [{ port: 25 }, { port: 465 }, { port: 587 }] } }

@@ -16,6 +16,10 @@ configMapGenerator:
   - name: kafka
     envs: [kafka.env]
 patches:
+  # What k3s and k3d come with. `kubectl get ingressclass` lists yours.
+  - target: { kind: Ingress }
+    patch: |
+      - { op: add, path: /spec/ingressClassName, value: traefik }
   - target: { kind: HorizontalPodAutoscaler }
     patch: |
       - { op: replace, path: /spec/minReplicas, value: 1 }

@@ -1,4 +1,4 @@
-# Copy this folder, and replace everything under example.com.
+# Copy this folder, and replace everything that says `example`.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 namespace: assay
@@ -8,6 +8,10 @@ resources:
   - ../../base/compliance-assignment-service
   - ../../base/ground-truth-service
   - ../../base/console
+components:
+  # - ../../components/gateway
+  # - ../../components/migration-job
+  # - ../../components/monitoring
 configMapGenerator:
   - name: assay-settings
     envs: [settings.env]
@@ -33,14 +37,23 @@ images:
       newTag: 0.1.0,
     }
   - { name: assay/console, newName: images.example.com/assay/console, newTag: 0.1.0 }
+  - { name: assay/cli, newName: images.example.com/assay/cli, newTag: 0.1.0 }
 patches:
   - target: { kind: Ingress }
     patch: |
+      - { op: add, path: /spec/ingressClassName, value: example }
       - { op: add, path: /spec/tls, value: [{ hosts: ['*.assay.example.com'], secretName: assay-tls }] }
+  # With components/gateway.
+  - target: { kind: HTTPRoute }
+    patch: |
+      - { op: replace, path: /spec/parentRefs, value: [{ name: example, namespace: example }] }
 replacements:
   # Turns each base's <name>.localhost into <name>.DOMAIN.
   - source: { kind: ConfigMap, name: assay-settings, fieldPath: data.DOMAIN }
     targets:
       - select: { kind: Ingress }
         fieldPaths: [spec.rules.0.host]
+        options: { delimiter: ., index: 1 }
+      - select: { kind: HTTPRoute }
+        fieldPaths: [spec.hostnames.0]
         options: { delimiter: ., index: 1 }
