@@ -1,5 +1,5 @@
 // What the server and the pages agree on.
-import type { ClaimNames } from '@assay/auth/identity';
+import type { ClaimRules } from '@assay/auth/identity';
 
 export const SERVICES = {
   assignment: { label: 'assignment', setting: 'ASSIGNMENT_URL', basePath: '/api/v1' },
@@ -24,6 +24,6 @@ export interface OidcConfig {
 /** Served at `/config.json` to anyone, so it holds no secret and no address of a service. */
 export interface ConsoleConfig {
   services: Service[];
-  claims: ClaimNames;
+  claims: ClaimRules;
   oidc?: OidcConfig;
 }

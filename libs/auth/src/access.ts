@@ -1,5 +1,6 @@
 import { forbidden, invalid, unauthorized } from '@assay/problem-details';
 import { type Caller, hasRole, type Identity, isName, type Role } from './identity';
+import { Refusal } from './refusal';
 
 /** Who may use a route: anyone, anyone with a valid token, or the holders of some roles. */
 export type Access = 'public' | 'authenticated' | readonly Role[];
@@ -10,6 +11,13 @@ export interface TenantRules {
   trustedSubjects: readonly string[];
 }
 
+export const noTenant = (): Refusal =>
+  new Refusal(
+    'tenant',
+    'The token names no tenant.',
+    "For one company, set DEFAULT_TENANT. Otherwise set JWT_TENANT_CLAIM to the provider's claim for it. A service that asks about every tenant belongs in TRUSTED_SERVICES.",
+  );
+
 /** Settles the tenant of a request from its token and its `X-Tenant-Id` header. */
 export function resolveCaller(
   identity: Identity,
@@ -18,7 +26,7 @@ export function resolveCaller(
 ): Caller {
   if (isName(header) && rules.trustedSubjects.includes(identity.subject))
     return { ...identity, tenantId: header };
-  if (identity.tenantId === undefined) throw unauthorized('the token names no tenant');
+  if (identity.tenantId === undefined) throw unauthorized(noTenant());
   if (header === undefined) {
     if (rules.headerRequired) throw invalid('The X-Tenant-Id header is required');
   } else if (header !== identity.tenantId) {

@@ -1,4 +1,10 @@
-import { type ClaimNames, DEFAULT_CLAIMS } from '@assay/auth/identity';
+import {
+  type ClaimRules,
+  DEFAULT_CLAIMS,
+  isName,
+  parseRoleMap,
+  type RoleMap,
+} from '@assay/auth/identity';
 import { type OidcConfig, type Service, SERVICE_NAMES, SERVICES } from '../config';
 
 export interface Settings {
@@ -6,7 +12,7 @@ export interface Settings {
   port: number;
   logLevel: string;
   upstreams: Map<Service, URL>;
-  claims: ClaimNames;
+  claims: ClaimRules;
   oidc?: OidcConfig;
   /** The only other origins that the pages may call. */
   providerOrigins: string[];
@@ -46,6 +52,16 @@ export function readSettings(env: NodeJS.ProcessEnv): Settings {
     ...extraOrigins.map((origin) => url('OIDC_EXTRA_ORIGINS', origin.trim())),
   ].flatMap((found) => found?.origin ?? []);
 
+  const defaultTenant = text('DEFAULT_TENANT');
+  if (defaultTenant && !isName(defaultTenant))
+    problems.push('DEFAULT_TENANT: must be 1 to 200 characters, without control characters');
+  let roleMap: RoleMap | undefined;
+  try {
+    if (env.JWT_ROLE_MAP) roleMap = parseRoleMap(env.JWT_ROLE_MAP);
+  } catch (error) {
+    problems.push(`JWT_ROLE_MAP: ${(error as Error).message}`);
+  }
+
   if (problems.length > 0) throw new Error(['Invalid settings:', ...problems].join('\n  '));
   return {
     host: text('HOST') ?? '127.0.0.1',
@@ -56,6 +72,8 @@ export function readSettings(env: NodeJS.ProcessEnv): Settings {
       subject: text('JWT_SUBJECT_CLAIM') ?? DEFAULT_CLAIMS.subject,
       tenant: text('JWT_TENANT_CLAIM') ?? DEFAULT_CLAIMS.tenant,
       roles: text('JWT_ROLES_CLAIM') ?? DEFAULT_CLAIMS.roles,
+      defaultTenant,
+      roleMap,
     },
     oidc:
       issuer && clientId

@@ -1,13 +1,8 @@
-import { ClientCredentials, signToken } from '@assay/auth';
 import { Clock, type RequestContext, traceHeaders } from '@assay/platform';
 import { messageOf, Problem, unavailable } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
 import { GroundTruthSettings } from '../settings';
-
-interface Standing {
-  inGoodStanding: boolean;
-  reason?: string;
-}
+import { ComplianceClient } from './compliance-client';
 
 /** What keeps the caller from work that requires the course, if anything does. */
 export type ObstacleTo = (courseId: string | null) => Problem | undefined;
@@ -22,13 +17,13 @@ class NotAskedYet extends Problem {
 /** Asks compliance whether a reviewer's training is current. Nothing is cached, and no answer is a no. */
 @Injectable()
 export class Training {
-  private readonly client: ClientCredentials | undefined;
+  private readonly compliance: ComplianceClient;
 
   constructor(
     private readonly settings: GroundTruthSettings,
-    private readonly clock: Clock,
+    clock: Clock,
   ) {
-    this.client = settings.oauthClient && new ClientCredentials(settings.oauthClient);
+    this.compliance = new ComplianceClient(settings, clock);
   }
 
   /**
@@ -57,7 +52,12 @@ export class Training {
     if (!COMPLIANCE_URL)
       return unavailable(`${needs}, which cannot be checked without COMPLIANCE_URL`);
     try {
-      const { inGoodStanding, reason = '' } = await this.standing(COMPLIANCE_URL, ctx, courseId);
+      const { inGoodStanding, reason = '' } = await this.compliance.standing(
+        COMPLIANCE_URL,
+        { tenantId: ctx.tenantId, userId: ctx.subject, courseId, headers: traceHeaders(ctx.trace) },
+        // One deadline for the token, the request and its body together.
+        AbortSignal.timeout(this.settings.COMPLIANCE_TIMEOUT_MS),
+      );
       return inGoodStanding
         ? undefined
         : new Problem(403, 'training_required', `${needs}. ${reason}`.trimEnd());
@@ -67,47 +67,5 @@ export class Training {
         messageOf((error as Error).cause ?? error),
       );
     }
-  }
-
-  private async standing(
-    serviceUrl: string,
-    { tenantId, subject, trace }: RequestContext,
-    courseId: string,
-  ): Promise<Standing> {
-    // One deadline for the token, the request and its body together.
-    const signal = AbortSignal.timeout(this.settings.COMPLIANCE_TIMEOUT_MS);
-    const token = (await this.client?.token(this.clock.nowMs(), signal)) ?? this.sign(tenantId);
-    const base = serviceUrl.replace(/(\/api\/v1)?\/*$/, '');
-    const response = await fetch(
-      `${base}/api/v1/users/${encodeURIComponent(subject)}/standing?courseId=${encodeURIComponent(courseId)}`,
-      {
-        headers: {
-          authorization: `Bearer ${token}`,
-          'x-tenant-id': tenantId,
-          ...traceHeaders(trace),
-        },
-        redirect: 'error',
-        signal,
-      },
-    );
-    const body = await response.text();
-    if (response.status === 401) this.client?.forget();
-    if (!response.ok) throw new Error(`compliance answered ${response.status}`);
-    const standing = JSON.parse(body) as Standing;
-    if (typeof standing.inGoodStanding !== 'boolean') throw new Error('the answer is no standing');
-    return standing;
-  }
-
-  private sign(tenantId: string): string {
-    const {
-      JWT_SECRET: secret = '',
-      JWT_ISSUER: issuer,
-      JWT_AUDIENCE: audience,
-      claims,
-    } = this.settings;
-    return signToken(
-      { subject: 'ground-truth-service', tenantId, roles: ['service'] },
-      { secret, issuer, audience, claims, now: this.clock.now(), lifetimeSeconds: 60 },
-    );
   }
 }

@@ -1,5 +1,6 @@
-import { type ClaimNames, DEFAULT_CLAIMS } from '@assay/auth';
+import { type ClaimRules, DEFAULT_CLAIMS, parseRoleMap, type VerifierOptions } from '@assay/auth';
 import { BooleanField, EnumField, NumberField, TextField, UrlField } from '../input/field-kinds';
+import { RoleMapField, TenantField } from './claim-fields';
 import { DatabaseUrlField } from './database-url-field';
 import { OriginField } from './origin-field';
 
@@ -29,6 +30,9 @@ export class PlatformSettings {
   @TextField({ optional }) JWT_SUBJECT_CLAIM = DEFAULT_CLAIMS.subject;
   @TextField({ optional }) JWT_TENANT_CLAIM = DEFAULT_CLAIMS.tenant;
   @TextField({ optional }) JWT_ROLES_CLAIM = DEFAULT_CLAIMS.roles;
+  @RoleMapField() JWT_ROLE_MAP?: string;
+  @TenantField() DEFAULT_TENANT?: string;
+  @BooleanField({ optional }) JWT_ACCESS_TOKENS_ONLY = false;
   @TextField({ optional, list: {} }) TRUSTED_SERVICES: string[] = [];
   @BooleanField({ optional }) AUTH_DEV_HEADERS = false;
 
@@ -36,11 +40,24 @@ export class PlatformSettings {
     return this.NODE_ENV === 'production';
   }
 
-  get claims(): ClaimNames {
+  get claims(): ClaimRules {
     return {
       subject: this.JWT_SUBJECT_CLAIM,
       tenant: this.JWT_TENANT_CLAIM,
       roles: this.JWT_ROLES_CLAIM,
+      defaultTenant: this.DEFAULT_TENANT,
+      roleMap: this.JWT_ROLE_MAP ? parseRoleMap(this.JWT_ROLE_MAP) : undefined,
+    };
+  }
+
+  get tokens(): VerifierOptions {
+    return {
+      secret: this.JWT_SECRET,
+      jwksUrl: this.JWKS_URL,
+      issuer: this.JWT_ISSUER,
+      audience: this.JWT_AUDIENCE,
+      accessTokensOnly: this.JWT_ACCESS_TOKENS_ONLY,
+      claims: this.claims,
     };
   }
 

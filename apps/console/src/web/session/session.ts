@@ -1,4 +1,4 @@
-import { type Caller, hasRole, identityOf, type Role } from '@assay/auth/identity';
+import { type Caller, DEFAULT_CLAIMS, hasRole, identityOf, type Role } from '@assay/auth/identity';
 import { jwtDecode } from 'jwt-decode';
 import type { ConsoleConfig, Service } from '../../config';
 import { Store } from '../store';
@@ -81,10 +81,12 @@ class Session extends Store<SessionState> {
     } catch {
       throw new Error('The access token is not a JSON Web Token.');
     }
-    const names = this.config?.claims;
-    const identity = names && identityOf(claims, names);
-    if (!identity?.tenantId)
-      throw new Error(`The token needs the claims "${names?.subject}" and "${names?.tenant}".`);
+    const rules = this.config?.claims ?? DEFAULT_CLAIMS;
+    const identity = identityOf(claims, rules);
+    if (!identity.tenantId)
+      throw new Error(
+        `The token has no claim "${rules.tenant}", and the console has no DEFAULT_TENANT.`,
+      );
     return { ...identity, tenantId: identity.tenantId, name: name ?? identity.subject };
   }
 }
