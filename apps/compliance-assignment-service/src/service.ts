@@ -17,6 +17,7 @@ import {
 import { Directory1766000003000 } from './migrations/1766000003000-directory';
 import { Assignments1766000003001 } from './migrations/1766000003001-assignments';
 import { WaitingActivity1766000003002 } from './migrations/1766000003002-waiting-activity';
+import { mailServerCheck } from './notifications/mail-server.check';
 import { Notification } from './notifications/notification.entity';
 import { ComplianceSettings } from './settings';
 import { RosterTask } from './windows/roster/roster-task.entity';
@@ -62,7 +63,7 @@ export const complianceService: ServiceDefinition = {
     ],
     afterMigrations: fillEmptyQueue,
   },
-  checks: busChecks,
+  checks: [...busChecks, mailServerCheck],
   // One at a time, a completion, a transfer and the making of windows never miss each other.
   writes: { oneAtATime: true, versionMismatch: { status: 409, code: 'version_mismatch' } },
   requiresTenantHeader: true,

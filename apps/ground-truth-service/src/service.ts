@@ -10,6 +10,7 @@ import { GroundTruth1766000004000 } from './migrations/1766000004000-ground-trut
 import { BackfillsAreNotEdits1797800004000 } from './migrations/1797800004000-backfills-are-not-edits';
 import { Refusal } from './refusals/refusal.entity';
 import { GroundTruthSettings } from './settings';
+import { complianceCheck } from './training/compliance.check';
 
 export const groundTruthService: ServiceDefinition = {
   name: 'ground-truth-service',
@@ -37,7 +38,7 @@ export const groundTruthService: ServiceDefinition = {
     migrations: [...busMigrations, GroundTruth1766000004000, BackfillsAreNotEdits1797800004000],
     afterMigrations: fillEmptyQueue,
   },
-  checks: busChecks,
+  checks: [...busChecks, complianceCheck],
   writes: { versionMismatch: { status: 412, code: 'etag_mismatch' } },
   devUser: { tenantId: 'demo', roles: ['sme'] },
 };

@@ -13,6 +13,7 @@ export { WriteBatcher } from './database/write-batcher';
 export { withDeadline } from './deadline';
 export { diagnose, type Diagnosis } from './doctor/doctor';
 export { advice, type Check, fault, type Finding, ok, type Patient } from './doctor/finding';
+export { examineToken } from './doctor/token.check';
 export { groupBy } from './group-by';
 export { Health } from './health/health.controller';
 export { Readiness } from './health/readiness';

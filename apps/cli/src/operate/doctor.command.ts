@@ -1,3 +1,4 @@
+import { text as readAll } from 'node:stream/consumers';
 import type { Command } from 'commander';
 import type { ServiceName } from '../installation';
 import { onlyOption, runInService } from './services';
@@ -42,7 +43,22 @@ function describe({ level, subject, services, text, remedy }: Shared, among: num
   return remedy ? `${line}\n        → ${remedy}` : line;
 }
 
-async function doctor({ only, json }: { only: ServiceName[]; json?: boolean }): Promise<void> {
+async function readToken(): Promise<string> {
+  const token = process.stdin.isTTY ? '' : (await readAll(process.stdin)).trim();
+  if (!token)
+    throw new Error('Give the token on standard input: echo "$TOKEN" | assay doctor --token');
+  return token;
+}
+
+interface Options {
+  only: ServiceName[];
+  json?: boolean;
+  token?: boolean;
+}
+
+async function doctor({ only, json, token }: Options): Promise<void> {
+  // The services' programs inherit it.
+  if (token) process.env.DOCTOR_TOKEN = await readToken();
   const findings = merge(
     await Promise.all(
       only.map(async (name): Promise<[ServiceName, Diagnosis[]]> => [name, await diagnose(name)]),
@@ -60,6 +76,7 @@ export function doctorCommand(program: Command): void {
     .command('doctor')
     .description("check the services' settings in this environment, and all that they lead to")
     .addOption(onlyOption())
+    .option('--token', 'also explain the token on standard input ($DOCTOR_TOKEN does the same)')
     .option('--json', 'print the findings as JSON')
     .action(doctor);
 }

@@ -8,11 +8,13 @@ import type { PlatformSettings } from '../settings/platform-settings';
 import { tracingCheck } from '../tracing/tracing.check';
 import { databaseCheck } from './database.check';
 import { type Check, fault, type Finding, ok, type Patient } from './finding';
+import { providerCheck } from './provider.check';
 import { concealerFor } from './secrets';
+import { tokenCheck } from './token.check';
 
 export type Diagnosis = Finding & { subject: string };
 
-const PLATFORM_CHECKS: Check[] = [databaseCheck, tracingCheck];
+const PLATFORM_CHECKS: Check[] = [databaseCheck, providerCheck, tokenCheck, tracingCheck];
 
 async function findingsOf(check: Check, patient: Patient): Promise<Diagnosis[]> {
   const findings: Finding[] = [];

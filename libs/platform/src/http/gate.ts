@@ -43,13 +43,7 @@ export class Gate {
     private readonly keys: KeyVerifier,
     private readonly clock: Clock,
   ) {
-    this.verifier = new TokenVerifier({
-      secret: settings.JWT_SECRET,
-      jwksUrl: settings.JWKS_URL,
-      issuer: settings.JWT_ISSUER,
-      audience: settings.JWT_AUDIENCE,
-      claims: settings.claims,
-    });
+    this.verifier = new TokenVerifier(settings.tokens);
   }
 
   /** Throws or rejects to refuse. A known token or key on a hot route passes without a promise. */

@@ -11,6 +11,7 @@ import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { isDatabaseOutage } from '../database/outage';
 import type { Logger } from '../logger';
+import { RefusalLog } from './refusal-log';
 import { traceIdOf } from './trace';
 
 /** The status of a refusal by Nest or Fastify: an unknown route, a malformed URL. */
@@ -39,10 +40,14 @@ function toProblem(error: unknown): Problem {
 /** Answers every error, whoever threw it, as `application/problem+json` or as its route's policy says. */
 @Catch()
 export class ProblemFilter implements ExceptionFilter {
+  private readonly refusals: RefusalLog;
+
   constructor(
     private readonly format: ErrorFormat,
     private readonly logger: Logger,
-  ) {}
+  ) {
+    this.refusals = new RefusalLog(logger);
+  }
 
   catch(error: unknown, host: ArgumentsHost): void {
     const http = host.switchToHttp();
@@ -56,6 +61,8 @@ export class ProblemFilter implements ExceptionFilter {
     if (problem.status === 500) this.logger.error({ requestId, err: cause }, 'request failed');
     else if (problem.status > 500)
       this.logger.warn({ requestId, reason: messageOf(cause ?? problem) }, problem.message);
+    else if (problem.status === 401)
+      this.refusals.add(cause ?? problem, requestId, performance.now());
     else if (cause) this.logger.info({ requestId, reason: messageOf(cause) }, 'request refused');
 
     if (reply.raw.headersSent) {
