@@ -40,6 +40,8 @@ describeInBrowser('the console', () => {
     const env = {
       JWT_TENANT_CLAIM: claims.tenant,
       JWT_ROLES_CLAIM: claims.roles,
+      JWT_ROLE_MAP: 'Legal team:sme',
+      DEFAULT_TENANT: 'acme',
       GROUND_TRUTH_URL: groundTruth,
       ASSIGNMENT_URL: down,
     };
@@ -151,6 +153,17 @@ describeInBrowser('the console', () => {
     await see(page, 'It needs one of these: experimenter');
     await button(page, 'Sign out').click();
     await field(page, 'Access token').waitFor();
+  });
+
+  it("reads a company's groups and default tenant as the services do", async () => {
+    const token = signToken(
+      { subject: 'alice', roles: ['Legal team'] },
+      { secret: TEST_SECRET, now: new Date(), lifetimeSeconds: 3600, issuer, claims },
+    );
+    const page = await newPage();
+    await page.goto(`${withTokens}/#token=${token}`);
+    await see(page, 'Who am I?');
+    expect(await menuOf(page)).toEqual(['Review']);
   });
 
   it('shows on every page that it is loading, and then that its service is down', async () => {

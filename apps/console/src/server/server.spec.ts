@@ -180,8 +180,11 @@ describe('the process', () => {
       PORT: 'http',
       ASSIGNMENT_URL: 'localhost:3001',
       OIDC_CLIENT_ID: 'console',
+      JWT_ROLE_MAP: 'ml:boss',
     });
-    await expect(listening).rejects.toThrow(/PORT: .*\n.*ASSIGNMENT_URL: .*\n.*OIDC_ISSUER and/);
+    await expect(listening).rejects.toThrow(
+      /PORT: .*\n.*ASSIGNMENT_URL: .*\n.*OIDC_ISSUER and.*\n.*JWT_ROLE_MAP: pair 1/,
+    );
   });
 
   it('ends cleanly on SIGTERM', async () => {
