@@ -19,6 +19,8 @@ import { ExperimentOptions1797800001000 } from './migrations/1797800001000-exper
 import { FactsAndTallies1797800001001 } from './migrations/1797800001001-facts-and-tallies';
 import { GuardrailCheck } from './results/guardrail-check.entity';
 import { Prompts1797800001002 } from './migrations/1797800001002-prompts';
+import { ExperimentWatches1798000000021 } from './migrations/1798000000021-experiment-watches';
+import { ExperimentWatch } from './results/news/experiment-watch.entity';
 import { Prompt, PromptVersion } from './prompts/prompt.entity';
 import { AssignmentSettings } from './settings';
 import { tallyEntities } from './tallies/tallies.entities';
@@ -45,6 +47,7 @@ export const assignmentService: ServiceDefinition = {
       StoredAssignment,
       ...tallyEntities,
       GuardrailCheck,
+      ExperimentWatch,
     ],
     migrations: [
       ...busMigrations,
@@ -54,6 +57,7 @@ export const assignmentService: ServiceDefinition = {
       ExperimentOptions1797800001000,
       FactsAndTallies1797800001001,
       Prompts1797800001002,
+      ExperimentWatches1798000000021,
     ],
     afterMigrations: fillEmptyQueue,
   },

@@ -1,4 +1,4 @@
-import { BusSettings } from '@assay/events';
+import { BusSettings, TOPICS } from '@assay/events';
 import { NumberField, TextField, UrlField } from '@assay/platform';
 
 const optional = true;
@@ -23,6 +23,10 @@ export class ComplianceSettings extends BusSettings {
   @NumberField(count) RATE_LIMIT_REPORT = 20;
   @NumberField(count) RATE_LIMIT_WINDOWS = 300;
   @NumberField(count) RATE_LIMIT_DEFAULT = 30_000;
+
+  override get topics(): string[] {
+    return [TOPICS.events, TOPICS.compliance];
+  }
 
   override conflicts(): string[] {
     const found = super.conflicts();

@@ -39,6 +39,10 @@ export class IngestionSettings extends BusSettings {
     );
   }
 
+  override get topics(): string[] {
+    return [TOPICS.events, TOPICS.inbound, ...this.boundTopics.keys()];
+  }
+
   override conflicts(): string[] {
     const found = super.conflicts();
     const { boundTopics } = this;

@@ -1,4 +1,4 @@
-import { BusSettings } from '@assay/events';
+import { BusSettings, TOPICS } from '@assay/events';
 import { EnumField, NumberField, UrlField } from '@assay/platform';
 
 const optional = true;
@@ -9,6 +9,10 @@ export class GroundTruthSettings extends BusSettings {
 
   @UrlField(['https', 'http'], { optional }) COMPLIANCE_URL?: string;
   @NumberField({ optional, integer: true, min: 1, max: 60_000 }) COMPLIANCE_TIMEOUT_MS = 2000;
+
+  override get topics(): string[] {
+    return [TOPICS.events, TOPICS.inbound, TOPICS.groundTruth];
+  }
 
   override conflicts(): string[] {
     const found = super.conflicts();

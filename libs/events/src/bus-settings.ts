@@ -8,6 +8,7 @@ import {
   UrlField,
 } from '@assay/platform';
 import { TOPICS } from './envelope';
+import { type Receiver, ReceiversField } from './webhooks/receivers';
 
 const optional = true;
 const pem = {
@@ -52,6 +53,14 @@ export class BusSettings extends PlatformSettings {
   @TextField({ optional, maxLength: 4096 }) OAUTH_CLIENT_SECRET?: string;
   @TextField({ optional, maxLength: 2000 }) OAUTH_SCOPE?: string;
   @TextField({ optional, maxLength: 2000 }) OAUTH_AUDIENCE?: string;
+
+  @ReceiversField() WEBHOOKS?: Receiver[];
+  @NumberField({ optional, integer: true, min: 100, max: 60_000 }) WEBHOOK_TIMEOUT_MS = 15_000;
+
+  /** Those that the service reads or writes, for `doctor` to check. */
+  get topics(): string[] {
+    return [TOPICS.events];
+  }
 
   /** The service as a client of the identity provider, if it is set up as one. */
   get oauthClient(): ClientCredentialsOptions | undefined {

@@ -4,6 +4,7 @@ import type { Message } from './transports/transport';
 export const TOPICS = {
   inbound: 'assay.events.inbound.v1',
   events: 'assay.events.v1',
+  experiments: 'assay.experiments.v1',
   compliance: 'assay.compliance.v1',
   groundTruth: 'assay.ground-truth.v1',
 } as const;

@@ -10,6 +10,7 @@ export { eraseDeadLetters, isAboutAny, textOf } from './dead-letters/erasure';
 export { derivedUuid } from './derived-uuid';
 export { EVENT_CONSUMERS, INBOUND_CONSUMER, TOPICS } from './envelope';
 export * from './event-types';
+export { EXPERIMENT_EVENTS } from './experiment-events';
 export { fillEmptyQueue } from './transports/postgres-queue.queries';
 export { Transport } from './transports/transport';
 export { type ErasedSince, ErasedUnits } from './units/erased-units';

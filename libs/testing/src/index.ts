@@ -9,3 +9,4 @@ export { ManualClock } from './manual-clock';
 export { builtApp, spawnService } from './processes';
 export { sendThenRead } from './send-then-read';
 export { TestService, useService } from './test-service';
+export { useWebhookReceiver } from './webhook-receiver';

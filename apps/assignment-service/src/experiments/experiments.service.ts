@@ -13,6 +13,7 @@ import {
 import { conflict } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
 import { In, MoreThan } from 'typeorm';
+import { announceChange } from './announcements';
 import { newExperiment, withChange } from './experiment-changes';
 import { type Transition, transitionFrom } from './experiment-status';
 import { etagOfExperiment, viewOf } from './experiment-view';
@@ -151,6 +152,7 @@ export class ExperimentsService {
       const saved = { ...after, ...advanceTimeline(after, updatedAt.getTime()), updatedAt };
       await updateExperiment(db, saved);
       await recordHistory(write, saved, { ...entry, changes });
+      await announceChange(write, saved, entry);
       return viewOf(saved);
     });
   }

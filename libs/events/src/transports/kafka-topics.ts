@@ -1,10 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { MIB } from '@assay/platform';
-import type { Admin, Kafka } from 'kafkajs';
+import type { Admin, ITopicConfig, Kafka } from 'kafkajs';
 import type { BusSettings } from '../bus-settings';
 
 /** An event of 1 MiB and its headers would exceed the broker's default. */
-const MAX_MESSAGE_BYTES = 2 * MIB;
+export const MAX_MESSAGE_BYTES = 2 * MIB;
+
+export const newTopic = (topic: string, settings: BusSettings): ITopicConfig => ({
+  topic,
+  numPartitions: settings.KAFKA_PARTITIONS,
+  replicationFactor: settings.KAFKA_REPLICATION_FACTOR ?? -1,
+  configEntries: [{ name: 'max.message.bytes', value: String(MAX_MESSAGE_BYTES) }],
+});
 
 export async function withAdmin<T>(kafka: Kafka, use: (admin: Admin) => Promise<T>): Promise<T> {
   const admin = kafka.admin();
@@ -28,12 +35,7 @@ export function ensureTopics(kafka: Kafka, topics: string[], settings: BusSettin
     await admin.createTopics({
       // kafkajs's own wait fails on KRaft, where a new topic reaches the metadata a moment later.
       waitForLeaders: false,
-      topics: wanted.map((topic) => ({
-        topic,
-        numPartitions: settings.KAFKA_PARTITIONS,
-        replicationFactor: settings.KAFKA_REPLICATION_FACTOR ?? -1,
-        configEntries: [{ name: 'max.message.bytes', value: String(MAX_MESSAGE_BYTES) }],
-      })),
+      topics: wanted.map((topic) => newTopic(topic, settings)),
     });
     for (let poll = 0; poll < 50 && (await missing()).length > 0; poll++) await sleep(100);
   });

@@ -27,6 +27,8 @@ export interface Publication {
   trace?: Trace;
 }
 
+type Companion = (db: EntityManager, publications: Publication[]) => Promise<void>;
+
 /** Keeps a statement under PostgreSQL's limit of 65,535 parameters, and a row to a sensible size. */
 const ROWS_PER_INSERT = 5000;
 const ENVELOPES_PER_ROW = 1000;
@@ -42,11 +44,17 @@ function chunks<T>(items: T[], size: number): T[][] {
 export class Outbox {
   private readonly written = new WeakSet<QueryRunner>();
   private readonly listeners: (() => void)[] = [];
+  private readonly companions: Companion[] = [];
 
   constructor(private readonly clock: Clock) {}
 
   onCommit(listener: () => void): void {
     this.listeners.push(listener);
+  }
+
+  /** For what must be stored with a publication, in its transaction. */
+  onAdd(companion: Companion): void {
+    this.companions.push(companion);
   }
 
   /** TypeORM calls this, as it does on any subscriber. */
@@ -73,5 +81,6 @@ export class Outbox {
         db,
         sql`INSERT INTO outbox (created_at, topic, count, packed) VALUES ${join(some)}`,
       );
+    for (const companion of this.companions) await companion(db, [publications].flat());
   }
 }
