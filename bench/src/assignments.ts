@@ -51,10 +51,11 @@ export async function benchAssignments(rig: Rig): Promise<void> {
   let count = 0;
   const returning = () => `returning-${count++ % (RETURNING_UNITS * rig.options.scale)}`;
   const run =
-    (target: Target, unit: () => string, path = PATH) =>
+    (target: Target, unit: () => string, path = PATH, key?: string) =>
     () =>
       load(rig, target, {
         connections: 64,
+        key,
         next: () => ({ path, body: JSON.stringify(request(unit())) }),
       });
   await compare(rig, {
@@ -62,6 +63,15 @@ export async function benchAssignments(rig: Rig): Promise<void> {
     'that with the same headers': run(bare, returning, '/with-headers'),
     'repeat assignments': run(service, returning),
     'first assignments': run(service, randomUUID),
+  });
+
+  const { key } = await rig.call<{ key: string }>('POST', `${service.url}/api/v1/api-keys`, {
+    name: 'bench',
+    roles: ['producer'],
+  });
+  await compare(rig, {
+    'repeat assignments, with a token': run(service, returning),
+    'that with an API key': run(service, returning, PATH, key),
   });
 
   const halfNew = (target: Target) => {

@@ -23,6 +23,8 @@ export async function timed<T>(work: () => Promise<T>): Promise<[T, number]> {
 
 export interface Load {
   connections: number;
+  /** An API key to send in place of the rig's token. */
+  key?: string;
   /** A POST with the rig's headers, unless it says otherwise. */
   next(): autocannon.Request;
 }
@@ -32,7 +34,7 @@ export async function load(rig: Rig, target: Target, work: Load): Promise<Sample
   const result = await autocannon({
     url: target.url,
     method: 'POST',
-    headers: rig.headers(),
+    headers: { ...rig.headers(), ...(work.key && { authorization: `Bearer ${work.key}` }) },
     connections: work.connections,
     duration: rig.options.seconds,
     requests: [{ setupRequest: (request) => ({ ...request, ...work.next() }) }],

@@ -82,7 +82,7 @@ export const withConnectionOptions = (command: Command): Command =>
     .option('--url <url>', "the service's address (default: where `assay start` runs it)")
     .option(
       '--token <jwt>',
-      'a bearer token (default: $ASSAY_TOKEN, or else one signed with the local secret)',
+      'a bearer token or API key (default: $ASSAY_TOKEN, or else one signed with the local secret)',
     )
     .option(
       '--tenant <id>',

@@ -5,6 +5,7 @@ import { configsCommand } from './configs/configs.command';
 import { datasetsCommand } from './datasets/datasets.command';
 import { eventsCommand } from './events/events.command';
 import { experimentsCommand } from './experiments/experiments.command';
+import { keysCommand } from './keys/keys.command';
 import { doctorCommand } from './operate/doctor.command';
 import { migrateCommand } from './operate/migrate.command';
 import { startCommand } from './start/start.command';
@@ -19,6 +20,7 @@ for (const addCommand of [
   doctorCommand,
   migrateCommand,
   tokenCommand,
+  keysCommand,
   experimentsCommand,
   configsCommand,
   eventsCommand,

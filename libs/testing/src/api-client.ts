@@ -1,4 +1,4 @@
-import { type Identity, signToken } from '@assay/auth';
+import { type Identity, type Role, signToken } from '@assay/auth';
 import { Clock } from '@assay/platform';
 import supertest, { type Test } from 'supertest';
 
@@ -28,6 +28,12 @@ export class ApiClient {
     if (this.identity) void request.auth(this.token, { type: 'bearer' });
     if (this.identity?.tenantId) void request.set('x-tenant-id', this.identity.tenantId);
     return body === undefined ? request : request.type('json').send(body);
+  }
+
+  /** Makes an API key of a service under `/api/v1`. The client must be an admin. */
+  async newKey(...roles: Role[]): Promise<string> {
+    const answer = await this.post('/api/v1/api-keys', { name: 'test', roles }).expect(201);
+    return (answer.body as { key: string }).key;
   }
 
   get = (path: string): Test => this.request('get', path);

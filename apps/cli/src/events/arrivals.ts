@@ -1,22 +1,8 @@
 import type { IngestionSchemas } from '@assay/client';
 import { connect, type ConnectionOptions } from '../api';
+import { printTable, toSeconds } from '../print-table';
 
 type Options = ConnectionOptions & { json?: boolean };
-
-/** Types and keys are their senders' text, which must not steer the terminal. */
-const printable = (text: string) => text.replace(/\p{Cc}/gu, '\uFFFD');
-
-function printTable(header: string[], body: string[][]): void {
-  const rows = [header, ...body.map((cells) => cells.map(printable))];
-  const widths = header.map((_, at) => Math.max(...rows.map((cells) => cells[at]?.length ?? 0)));
-  for (const cells of rows) {
-    // One long list of keys should not push the next column off the screen in every row.
-    const padded = cells.map((cell, at) => cell.padEnd(Math.min(widths[at] ?? 0, 50)));
-    console.log(padded.join('  ').trimEnd());
-  }
-}
-
-const toSeconds = (time: string) => time.replace(/\.\d+/, '');
 
 export async function printTypes(options: Options): Promise<void> {
   const list = await connect('ingestion', options).send<IngestionSchemas['EventTypeList']>(
