@@ -127,7 +127,7 @@ describe.each(APPS)('$name', ({ name, command, env, evaluates }) => {
     await assignment.post('/api/v1/assignments', unit).expect(200);
     const dataset = await groundTruth.put('/v1/datasets/chats', { capture: { sampleRate: 1 } });
     expect(dataset.ok).toBe(true);
-    output = await chat(command, as('producer', 1).token, env);
+    output = await chat(command, await ingestion.newKey('producer'), env);
   }, 120_000);
 
   it('has nothing refused, and nothing to complain of', async () => {

@@ -1,7 +1,7 @@
 // Segment's and RudderStack's own SDKs against the built service. Each sends the same visit.
 import { spawn } from 'node:child_process';
 import { cpSync, rmSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { ApiClient, createDatabase, eventually, spawnService } from '@assay/testing';
 import { launchChromium, useSites } from './browser.fixtures';
 import { cleanEnv, run, useOutsideFolder } from './shipping.fixtures';
@@ -15,11 +15,9 @@ const NPM = [
 ];
 const PYPI = ['segment-analytics-python==2.4.0', 'rudder-sdk-python==2.1.9'];
 const COPY_JARS = 'org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy-dependencies';
-/** New in each run, because the SDK remembers its user in a folder of this name. */
-const KOTLIN_KEY = basename(cwd);
 const DAY_MS = 86_400_000;
 
-let service, url, browser, origin;
+let service, url, browser, origin, kotlinKey;
 
 beforeAll(async () => {
   cpSync(join(__dirname, 'segment'), cwd, { recursive: true });
@@ -40,7 +38,8 @@ beforeAll(async () => {
 
 afterAll(async () => {
   await Promise.all([browser?.close(), service?.stop()]);
-  rmSync(join('/tmp/analytics-kotlin', KOTLIN_KEY), { recursive: true, force: true });
+  // The SDK keeps its queue and its user in a folder that is named after its key.
+  if (kotlinKey) rmSync(join('/tmp/analytics-kotlin', kotlinKey), { recursive: true, force: true });
 });
 
 /** A tenant for the running test. */
@@ -70,32 +69,29 @@ async function expectVisit(since) {
     expect(Date.parse(timestamp)).toBeGreaterThanOrEqual(since);
     expect(Date.parse(timestamp)).toBeLessThanOrEqual(Date.parse(received_at));
   }
-  expect(JSON.stringify(events)).not.toContain(as('admin').token.split('.')[0]);
+  expect(JSON.stringify(events)).not.toMatch(/eyJhbG|assay_[\da-f]{8}_/);
   expect(await list('dead-letters')).toEqual([]);
 }
 
-const python = (name) => () => ['python3', 'from_python.py', name, url, as('producer').token];
+const keyOf = (role) => as('admin').newKey(role);
+const python = (name, key) => ['python3', 'from_python.py', name, url, key];
 const java = (...args) => ['java', '-Dfile.encoding=UTF-8', '-cp', 'jars/*', ...args];
 
 it.each([
-  ['Segment for Java', () => java('FromJava.java', url, as('producer').token)],
-  ['Segment for Python', python('segment')],
-  ['RudderStack for Python', python('rudderstack')],
+  ['Segment for Java', async () => java('FromJava.java', url, await keyOf('producer'))],
+  ['Segment for Python', async () => python('segment', await keyOf('producer'))],
+  ['RudderStack for Python, with a token', () => python('rudderstack', as('producer').token)],
   [
     'RudderStack for Node',
-    () => [process.execPath, 'rudderstack-node.fixtures.mjs', url, as('producer').token],
+    async () => [process.execPath, 'rudderstack-node.fixtures.mjs', url, await keyOf('producer')],
   ],
   [
-    'Segment for Kotlin, with its queue in memory',
-    () => java('FromKotlin.java', url, as('tracker').token),
-  ],
-  [
-    'Segment for Kotlin, with its token in a header',
-    () => java('FromKotlin.java', url, KOTLIN_KEY, as('tracker').token),
+    'Segment for Kotlin',
+    async () => java('FromKotlin.java', url, (kotlinKey = await keyOf('tracker'))),
   ],
 ])('%s', async (_name, commandLine) => {
   const since = Date.now();
-  const [command, ...args] = commandLine();
+  const [command, ...args] = await commandLine();
   const env = { ...cleanEnv, PYTHONPATH: 'python' };
   const program = spawn(command, args, { cwd, env, stdio: ['ignore', 'ignore', 'inherit'] });
   try {
@@ -124,7 +120,8 @@ describe('in a browser whose clock is a day slow', () => {
     page.on('request', (request) => asked.push(request.url()));
     await page.clock.setSystemTime(since - DAY_MS);
     await page.goto(origin);
-    await page.evaluate(`app.${sdk}(...${JSON.stringify([url, as('tracker').token, options])})`);
+    const key = await keyOf('tracker');
+    await page.evaluate(`app.${sdk}(...${JSON.stringify([url, key, options])})`);
 
     await expectVisit(since);
     const [{ extra }] = await list('events');

@@ -2,14 +2,13 @@ import com.segment.analytics.kotlin.core.RequestFactory;
 import com.segment.analytics.kotlin.core.Telemetry;
 import com.segment.analytics.kotlin.core.compat.ConfigurationBuilder;
 import com.segment.analytics.kotlin.core.compat.JavaAnalytics;
-import com.segment.analytics.kotlin.core.utilities.InMemoryStorageProvider;
 import java.net.HttpURLConnection;
 import java.net.URI;
 import java.util.Map;
 import java.util.concurrent.Semaphore;
 
 /**
- * Usage: FromKotlin URL WRITE_KEY [TOKEN]. Sends a visit with the core of Segment's SDK for Android,
+ * Usage: FromKotlin URL WRITE_KEY. Sends a visit with the core of Segment's SDK for Android,
  * and runs until stopped.
  */
 public class FromKotlin {
@@ -24,7 +23,6 @@ public class FromKotlin {
             if (!url.startsWith("https://" + host)) throw new IllegalArgumentException(url);
             // The SDK knows only HTTPS, which the service leaves to a proxy.
             var connection = super.openConnection(url.replace("https:", "http:"));
-            if (args.length > 2) connection.setRequestProperty("Authorization", "Bearer " + args[2]);
             if (url.endsWith("/b")) uploads.release();
             return connection;
           }
@@ -37,8 +35,6 @@ public class FromKotlin {
             .setRequestFactory(requests)
             .setFlushInterval(1)
             .build();
-    // On disk, the SDK names files after its write key, for which a token is too long.
-    if (args.length == 2) configuration.setStorageProvider(new InMemoryStorageProvider());
     configuration.setErrorHandler(
         error -> {
           error.printStackTrace();

@@ -50,7 +50,7 @@ export class KeysApi {
     const keys: Key[] = [];
     const query = new URLSearchParams({ limit: '200', revoked: String(revoked) });
     for (;;) {
-      const page = await this.api.send<KeyPage>('GET', `${this.dialect.path}?${query}`);
+      const page = await this.api.send<KeyPage>('GET', `${this.dialect.path}?${query.toString()}`);
       keys.push(...page.data.map(inCamelCase));
       if (page.pagination.nextCursor === null) return keys;
       query.set('cursor', page.pagination.nextCursor);

@@ -67,7 +67,5 @@ export function keysCommand(program: Command): void {
     .option('--json', 'print JSON')
     .action(list);
 
-  subcommand('revoke', 'end a key, on every replica within 2 s')
-    .argument('<id>')
-    .action(revoke);
+  subcommand('revoke', 'end a key, on every replica within 2 s').argument('<id>').action(revoke);
 }

@@ -15,6 +15,7 @@ export const spellingOf = ({ fieldNames = 'snake_case' }: ServiceDefinition): Sp
 
 /** A DTO with the fields of `type` under other names. Extend it, so that the schema gets a name. */
 export function Respelled(type: Type, spell: Spelling): Type<object> {
+  // eslint-disable-next-line @typescript-eslint/no-extraneous-class -- It gets its fields below.
   class Fields {}
   for (const [name, field] of definedFields(type.prototype as object))
     defineField(field, {})(Fields.prototype, spell(name));

@@ -56,7 +56,10 @@ export class Connection extends pg.Client {
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- To fit all of pg's overloads.
   override query(text: any, values?: any): any {
     // TypeORM asks for the server's version with a callback, and for all else with a promise.
-    if (typeof values === 'function') return super.query(text as string, values as () => void);
+    if (typeof values === 'function') {
+      super.query(text as string, values as () => void);
+      return;
+    }
     return this.isPooled
       ? this.sendPooled(text as string, values as unknown[])
       : this.send(text as string, values as unknown[]);
@@ -64,7 +67,10 @@ export class Connection extends pg.Client {
 
   /** For a statement that cannot run in a transaction. Through a pooler it has no settings of ours. */
   async runAlone(text: string): Promise<void> {
-    if (this.isPooled) return void (await this.send(text));
+    if (this.isPooled) {
+      await this.send(text);
+      return;
+    }
     await this.send(setAll({ statement_timeout: 0, lock_timeout: 0 }, 'SESSION'));
     await this.send(text).finally(() => this.send(setAll(this.session, 'SESSION')));
   }
