@@ -8,6 +8,7 @@ import { Snapshot, SnapshotItem } from './exports/snapshot.entity';
 import { Item, Origin, Revision, UnsavedAnswer } from './items/item.entity';
 import { GroundTruth1766000004000 } from './migrations/1766000004000-ground-truth';
 import { BackfillsAreNotEdits1797800004000 } from './migrations/1797800004000-backfills-are-not-edits';
+import { Rubrics1798000000050 } from './migrations/1798000000050-rubrics';
 import { Refusal } from './refusals/refusal.entity';
 import { GroundTruthSettings } from './settings';
 import { complianceCheck } from './training/compliance.check';
@@ -35,7 +36,12 @@ export const groundTruthService: ServiceDefinition = {
       StoredTurn,
       UnsavedAnswer,
     ],
-    migrations: [...busMigrations, GroundTruth1766000004000, BackfillsAreNotEdits1797800004000],
+    migrations: [
+      ...busMigrations,
+      GroundTruth1766000004000,
+      BackfillsAreNotEdits1797800004000,
+      Rubrics1798000000050,
+    ],
     afterMigrations: fillEmptyQueue,
   },
   checks: [...busChecks, complianceCheck],

@@ -1,5 +1,6 @@
 import type { Condition } from '@assay/conditions';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
+import type { Rubric } from '../rubric/rubric';
 
 export interface Capture {
   sampleRate: number;
@@ -15,5 +16,6 @@ export class Dataset {
   @Column('integer') leaseSeconds!: number;
   @Column('text', { nullable: true }) requiredCourseId!: string | null;
   @Column('jsonb', { nullable: true }) capture!: Capture | null;
+  @Column('jsonb', { nullable: true }) rubric!: Rubric | null;
   @Column('timestamptz') createdAt!: Date;
 }

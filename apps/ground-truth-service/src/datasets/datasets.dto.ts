@@ -8,6 +8,7 @@ import {
   TextField,
   TimestampField,
 } from '@assay/platform';
+import { MAX_ENTRIES, RubricEntry } from '../rubric/rubric.dto';
 
 const [optional, nullable] = [true, true];
 const count = { integer: true };
@@ -43,6 +44,8 @@ export class DatasetChange {
   @NumberField({ optional, integer: true, min: 1, max: 365 * 86_400 }) leaseSeconds?: number;
   @TextField({ optional, nullable }) requiredCourseId?: string | null;
   @NestedField(() => CaptureRule, { optional, nullable }) capture?: CaptureRule | null;
+  @NestedField(() => RubricEntry, { optional, nullable, list: { max: MAX_ENTRIES } })
+  rubric?: RubricEntry[] | null;
 }
 
 export class StatusCounts {
@@ -69,6 +72,7 @@ export class DatasetView {
   @TextField({ nullable }) requiredCourseId!: string | null;
   @NestedField(() => CaptureRule, { optional, nullable, description: 'Shown to curators only.' })
   capture?: CaptureRule | null;
+  @NestedField(() => RubricEntry, { nullable, list: {} }) rubric!: RubricEntry[] | null;
   @NestedField(() => StatusCounts) counts!: StatusCounts;
   @NestedField(() => ReviewerCounts, { list: {} }) reviewers!: ReviewerCounts[];
   @TimestampField() createdAt!: string;

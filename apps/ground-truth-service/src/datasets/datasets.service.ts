@@ -23,6 +23,7 @@ import {
 import { notFound } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
 import { type EntityManager, type FindOneOptions, In, IsNull, MoreThan, Not } from 'typeorm';
+import { rubricErrors } from '../rubric/rubric';
 import { Dataset } from './dataset.entity';
 import type { DatasetChange, DatasetView } from './datasets.dto';
 import { progressOf, type Tally, tallyItems } from './progress';
@@ -79,9 +80,14 @@ export class DatasetsService {
   }
 
   async put(ctx: RequestContext, name: string, change: DatasetChange): Promise<DatasetView> {
-    const errors = conditionErrors(change.capture?.condition ?? {});
-    if (errors.length > 0)
-      throw invalidBody(errors.map((error) => ({ field: 'capture.condition', error })));
+    const errors = [
+      ...conditionErrors(change.capture?.condition ?? {}).map((error) => ({
+        field: 'capture.condition',
+        error,
+      })),
+      ...rubricErrors(change.rubric ?? []),
+    ];
+    if (errors.length > 0) throw invalidBody(errors);
 
     // A snapshot can hold the row for minutes, so a write that finds it locked waits on the heavy pool.
     const save = (write: Write) => this.save(write, name, change);

@@ -511,6 +511,24 @@ export interface components {
                 [key: string]: unknown;
             } | null;
         };
+        RubricEntry: {
+            /**
+             * @description Its key in a review's `scores`, and in a verdict's `metrics`.
+             * @example correct
+             */
+            name: string;
+            /** @enum {string} */
+            kind: "boolean" | "scale" | "choice";
+            description?: string;
+            /** @description An approval must have this score. */
+            required?: boolean;
+            /** @description Of a `scale`. */
+            min?: number;
+            /** @description Of a `scale`. */
+            max?: number;
+            /** @description Of a `choice`. */
+            options?: string[];
+        };
         StatusCounts: {
             total: number;
             draft: number;
@@ -534,6 +552,7 @@ export interface components {
             requiredCourseId: string | null;
             /** @description Shown to curators only. */
             capture?: components["schemas"]["CaptureRule"] | null;
+            rubric: components["schemas"]["RubricEntry"][] | null;
             counts: components["schemas"]["StatusCounts"];
             reviewers: components["schemas"]["ReviewerCounts"][];
             /** Format: date-time */
@@ -550,6 +569,7 @@ export interface components {
             leaseSeconds?: number;
             requiredCourseId?: string | null;
             capture?: components["schemas"]["CaptureRule"] | null;
+            rubric?: components["schemas"]["RubricEntry"][] | null;
         };
         NewSnapshot: {
             /** @example v1 */
