@@ -1,4 +1,13 @@
 export { type Comparison, NO_COMPARISON, sequentialInterval, type Test } from './comparison';
+export {
+  compareJudged,
+  judgedMeanOf,
+  type JudgedTotals,
+  judgedUnit,
+  judgeGain,
+  MIN_REVIEWED,
+  reviewsLacking,
+} from './judged';
 export { compareMeans, type MeanOptions } from './means';
 export { type Arm, contributorsOf, meanOf, type Shape } from './moments';
 export { type Plan, planErrors, planExperiment, type PlanInput } from './plan';

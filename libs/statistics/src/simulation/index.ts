@@ -1,3 +1,4 @@
+export { JUDGES, type JudgeScenario, worthOf } from './judges';
 export { Random } from './random';
 export { type Scenario, SCENARIOS } from './scenarios';
-export { alarmRate, findingRate, type Split, SPLITS } from './trials';
+export { alarmRate, findingRate, judgedRate, type Split, SPLITS } from './trials';

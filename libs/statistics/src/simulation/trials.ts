@@ -5,6 +5,7 @@ import { compareQuantiles, summarizeQuantile } from '../quantiles';
 import { RunningSums } from '../running-sums';
 import { checkSampleRatio } from '../sample-ratio';
 import { ALPHA } from '../sequential';
+import { judgedArms, type JudgedArm, type JudgeScenario, READINGS } from './judges';
 import { Random } from './random';
 import type { MeanScenario, QuantileScenario, Scenario } from './scenarios';
 
@@ -89,6 +90,12 @@ function ofQuantiles(scenario: QuantileScenario, random: Random): Experiment {
   };
 }
 
+const scaleOf = (period: number, side: keyof Pair<unknown>, lift: number, drift = DRIFT) =>
+  (1 + drift * period) * (side === 'variant' ? 1 + lift : 1);
+
+const hasFound = ({ sequential, difference }: Comparison, lift: number) =>
+  sequential !== null && sequential.p_value < ALPHA && (difference ?? 0) * lift >= 0;
+
 /**
  * The share of runs that ever find a difference, or ever prove the scenario's margin, when the
  * variant truly has this lift. With a lift, only a difference of the right sign counts.
@@ -104,14 +111,27 @@ export function findingRate(
     const experiment =
       'q' in scenario ? ofQuantiles(scenario, random) : ofMeans(scenario, random, rule);
     return {
-      enter: (period, side) =>
-        experiment.enter(period, side, (1 + drift * period) * (side === 'variant' ? 1 + lift : 1)),
+      enter: (period, side) => experiment.enter(period, side, scaleOf(period, side, lift, drift)),
       look() {
-        const { sequential, difference } = experiment.compare();
-        if (!sequential) return false;
-        if (margin !== undefined) return sequential.ci[1] < margin;
-        return sequential.p_value < ALPHA && (difference ?? 0) * lift >= 0;
+        const comparison = experiment.compare();
+        if (margin === undefined) return hasFound(comparison, lift);
+        return (comparison.sequential?.ci[1] ?? Infinity) < margin;
       },
+    };
+  });
+}
+
+/** As `findingRate`, for scores from a judge and from experts. */
+export function judgedRate(
+  scenario: JudgeScenario,
+  { lift, reading, ...trials }: Trials & { lift: number; reading: keyof typeof READINGS },
+): number {
+  return everRate(trials, (random) => {
+    const strata: Pair<JudgedArm>[] = [];
+    return {
+      enter: (period, side) =>
+        (strata[period] ??= judgedArms(scenario))[side].enter(random, scaleOf(period, side, lift)),
+      look: () => hasFound(READINGS[reading](strata), lift),
     };
   });
 }
