@@ -5,9 +5,11 @@ import { StoredTurn } from './capture/turn.entity';
 import { Dataset } from './datasets/dataset.entity';
 import { nestedErrors } from './errors';
 import { Snapshot, SnapshotItem } from './exports/snapshot.entity';
+import { Import } from './imports/import.entity';
 import { Item, Origin, Revision, UnsavedAnswer } from './items/item.entity';
 import { GroundTruth1766000004000 } from './migrations/1766000004000-ground-truth';
 import { BackfillsAreNotEdits1797800004000 } from './migrations/1797800004000-backfills-are-not-edits';
+import { EditableItems1798000000040 } from './migrations/1798000000040-editable-items';
 import { Rubrics1798000000050 } from './migrations/1798000000050-rubrics';
 import { Refusal } from './refusals/refusal.entity';
 import { GroundTruthSettings } from './settings';
@@ -27,6 +29,7 @@ export const groundTruthService: ServiceDefinition = {
     entities: [
       ...busEntities,
       Dataset,
+      Import,
       Item,
       Origin,
       Refusal,
@@ -40,6 +43,7 @@ export const groundTruthService: ServiceDefinition = {
       ...busMigrations,
       GroundTruth1766000004000,
       BackfillsAreNotEdits1797800004000,
+      EditableItems1798000000040,
       Rubrics1798000000050,
     ],
     afterMigrations: fillEmptyQueue,

@@ -41,6 +41,8 @@ const toCaptured = ({ event, content }: Message, earlier?: Turn[]): Captured[] =
       bucket: DEFAULT_BUCKET,
       status: 'draft',
       answer: content,
+      acceptedAnswers: [],
+      candidate: null,
       refs: [],
       tags: ['captured'],
       metadata: {},

@@ -1,6 +1,6 @@
 import { execute, MIB, queryRows, sql } from '@assay/platform';
 import type { EntityManager } from 'typeorm';
-import type { Content } from '../items/item';
+import type { Content, EditedContent } from '../items/item';
 
 /** A dataset's approved items as they are now, or as one of its snapshots has them. */
 export interface Selection {
@@ -8,10 +8,11 @@ export interface Selection {
   snapshotKey?: number | undefined;
 }
 
-type PageRow = Content & { seq: string };
+type PageRow = Content & { seq: string; kept?: EditedContent | null };
 
 const PAGE = { rows: 1000, bytes: 2 * MIB };
-const FIXED = sql`i.bucket, i.question, i.history, i.refs, i.tags, i.metadata, i.size`;
+const CURRENT = sql`i.bucket, i.question, i.accepted_answers AS "acceptedAnswers", i.candidate,
+  i.history, i.refs, i.tags, i.metadata`;
 
 /** Needs a transaction. */
 export async function readPage(
@@ -20,10 +21,12 @@ export async function readPage(
   afterSeq: string,
 ): Promise<PageRow[]> {
   const following = snapshotKey
-    ? sql`SELECT s.seq, s.id, s.answer, ${FIXED} FROM snapshot_items s,
+    ? sql`SELECT s.seq, s.id, s.answer, ${CURRENT}, s.content AS kept,
+            i.size + coalesce(octet_length(s.content::text), 0) AS size
+          FROM snapshot_items s,
             LATERAL (SELECT * FROM items WHERE dataset_key = ${datasetKey} AND id = s.id LIMIT 1) i
           WHERE snapshot_key = ${snapshotKey} AND s.seq > ${afterSeq} ORDER BY s.seq`
-    : sql`SELECT seq, id, answer, ${FIXED} FROM items i
+    : sql`SELECT seq, id, answer, ${CURRENT}, size FROM items i
           WHERE status = 'approved' AND dataset_key = ${datasetKey} AND seq > ${afterSeq} ORDER BY seq`;
   // Rows newer than the statistics pass for few, and all that remain would be sorted for each page.
   await execute(db, sql`SET LOCAL enable_sort = off`);
@@ -37,6 +40,27 @@ export async function readPage(
   );
 }
 
+/** The order of these keys is part of a snapshot's hash. */
+function contentOf(row: PageRow): Content {
+  const { id, answer } = row;
+  const { bucket, question, history, refs, tags, metadata, acceptedAnswers, candidate } =
+    row.kept ?? row;
+  const status = 'approved';
+  return {
+    id,
+    bucket,
+    status,
+    question,
+    answer,
+    history,
+    refs,
+    tags,
+    metadata,
+    acceptedAnswers,
+    candidate,
+  };
+}
+
 export async function* approvedItems(
   pageAfter: (seq: string) => Promise<PageRow[]>,
 ): AsyncGenerator<Content[]> {
@@ -44,16 +68,6 @@ export async function* approvedItems(
     const rows = await pageAfter(after);
     after = rows.at(-1)?.seq;
     if (after === undefined) return;
-    yield rows.map(({ id, bucket, question, answer, history, refs, tags, metadata }) => ({
-      id,
-      bucket,
-      status: 'approved',
-      question,
-      answer,
-      history,
-      refs,
-      tags,
-      metadata,
-    }));
+    yield rows.map(contentOf);
   }
 }

@@ -49,8 +49,15 @@ function passageOf(reference: Reference): string {
   return typeof text === 'string' ? text : JSON.stringify(reference);
 }
 
+/** Without the fields that version 1 lacked, unless they are filled: its snapshots keep their hashes. */
+const ownLine = (item: Content): object => ({
+  ...item,
+  acceptedAnswers: item.acceptedAnswers.length > 0 ? item.acceptedAnswers : undefined,
+  candidate: item.candidate ?? undefined,
+});
+
 export const FORMATS = {
-  jsonl: jsonLines('jsonl', (item) => item),
+  jsonl: jsonLines('jsonl', ownLine),
   csv: {
     type: 'text/csv; charset=utf-8',
     extension: 'csv',

@@ -1,4 +1,5 @@
 import { Column, Entity, PrimaryColumn, PrimaryGeneratedColumn } from 'typeorm';
+import type { EditedContent } from '../items/item';
 
 @Entity('snapshots')
 export class Snapshot {
@@ -12,11 +13,12 @@ export class Snapshot {
   @Column('timestamptz') createdAt!: Date;
 }
 
-/** The answer is all of an approved item's content that can change later, so only that is copied. */
+/** The answer is copied at once. A trigger copies the rest when the item is about to lose it. */
 @Entity('snapshot_items')
 export class SnapshotItem {
   @PrimaryColumn('integer') snapshotKey!: number;
   @PrimaryColumn('bigint') seq!: string;
   @Column('text') id!: string;
   @Column('text', { nullable: true }) answer!: string | null;
+  @Column('jsonb', { nullable: true }) content!: EditedContent | null;
 }

@@ -11,7 +11,7 @@ import {
 } from '../items/item';
 import type { ImportQuery } from './imports.dto';
 
-export type Field = keyof Content;
+export type Field = Exclude<keyof Content, 'acceptedAnswers' | 'candidate'>;
 type ItemRow = Row<Field>;
 
 const QUESTIONS = [
@@ -136,6 +136,8 @@ export function itemFromRow(row: ItemRow, { asDrafts }: ImportQuery): Content {
     status: (asDrafts ? undefined : status) ?? 'draft',
     question: limited(row, 'question', question),
     answer: limited(row, 'answer', answer) || (isApprovedEmpty ? '' : null),
+    acceptedAnswers: [],
+    candidate: null,
     history: [...history, ...earlier],
     refs,
     tags: tagsIn(row),

@@ -27,6 +27,8 @@ export function viewOf(item: ShownItem): GroundTruthSummary {
     ...identityOf(item),
     question,
     answer,
+    acceptedAnswers: item.acceptedAnswers,
+    candidate: item.candidate,
     history,
     refs,
     tags,

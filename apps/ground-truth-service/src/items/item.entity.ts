@@ -3,7 +3,7 @@ import type { ExperimentReference, UnitType } from '@assay/events';
 import { Column, Entity, JoinColumn, ManyToOne, PrimaryColumn } from 'typeorm';
 import { Dataset } from '../datasets/dataset.entity';
 import type { Status } from '../datasets/statuses';
-import type { Action, Content, Reference, Turn } from './item';
+import type { Action, Content, EditedContent, Reference, Turn } from './item';
 
 abstract class ItemKey {
   @PrimaryColumn('integer') datasetKey!: number;
@@ -29,6 +29,8 @@ export class Item extends ItemState implements Content {
   @Column('integer') version!: number;
   @Column('text') bucket!: string;
   @Column('text') question!: string;
+  @Column('jsonb') acceptedAnswers!: string[];
+  @Column('text', { nullable: true }) candidate!: string | null;
   @Column('jsonb') history!: Turn[];
   @Column('jsonb') refs!: Reference[];
   @Column('jsonb') tags!: string[];
@@ -36,12 +38,15 @@ export class Item extends ItemState implements Content {
   @Column('integer') size!: number;
   @Column('timestamptz', { nullable: true }) assignedAt!: Date | null;
   @Column('text', { array: true }) skippedBy!: string[];
+  @Column('uuid', { nullable: true }) importId!: string | null;
 }
 
 /** A superseded version. These are an item's audit rows. */
 @Entity('revisions')
 export class Revision extends ItemState {
   @PrimaryColumn('integer') version!: number;
+  /** Only if the next version changed it. */
+  @Column('jsonb', { nullable: true }) content!: EditedContent | null;
 }
 
 /** What a reviewer typed into a write that was refused, kept so that they need not type it again. */

@@ -11,6 +11,8 @@ export const ACTIONS = [
   'approved',
   'skipped',
   'deleted',
+  'edited',
+  'revised',
 ] as const;
 export type Action = (typeof ACTIONS)[number];
 
@@ -31,8 +33,15 @@ export interface Content {
   status: Status;
   question: string;
   answer: string | null;
+  /** Other answers that are right too. */
+  acceptedAnswers: string[];
+  /** What a model said, right or wrong. */
+  candidate: string | null;
   history: Turn[];
   refs: Reference[];
   tags: string[];
   metadata: Record<string, unknown>;
 }
+
+/** What a review leaves alone. Revisions and snapshots get a copy of it only when it changes. */
+export type EditedContent = Omit<Content, 'id' | 'status' | 'answer'>;

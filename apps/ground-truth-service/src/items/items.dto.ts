@@ -13,7 +13,7 @@ import {
   UuidField,
 } from '@assay/platform';
 import { type Status, STATUSES } from '../datasets/statuses';
-import { type Action, ACTIONS, MAX_TEXT_LENGTH, type Reference } from './item';
+import { type Action, ACTIONS, type EditedContent, MAX_TEXT_LENGTH, type Reference } from './item';
 
 const [optional, nullable] = [true, true];
 export const LONG_TEXT = { minLength: 0, maxLength: MAX_TEXT_LENGTH };
@@ -43,6 +43,10 @@ export class ItemIdentity {
 export class GroundTruthSummary extends ItemIdentity {
   @TextField(LONG_TEXT) question!: string;
   @TextField({ ...LONG_TEXT, nullable }) answer!: string | null;
+  @TextField({ ...LONG_TEXT, list: {}, description: 'Other answers that are right too.' })
+  acceptedAnswers!: string[];
+  @TextField({ ...LONG_TEXT, nullable, description: 'What a model said, right or wrong.' })
+  candidate!: string | null;
   @NestedField(() => TurnView, { list: {}, description: 'The turns before the question.' })
   history!: TurnView[];
   @ReferencesField() refs!: Reference[];
@@ -110,6 +114,11 @@ export class RevisionView {
   @EnumField(STATUSES) status!: Status;
   @TextField({ ...LONG_TEXT, nullable }) answer!: string | null;
   @TextField({ nullable }) assignedTo!: string | null;
+  @ObjectField({
+    optional,
+    description: 'Its question and other content, if the next version changed any of that.',
+  })
+  content?: EditedContent;
 }
 
 export class RevisionPage extends PageOf(RevisionView) {}

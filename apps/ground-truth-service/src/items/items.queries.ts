@@ -3,7 +3,7 @@ import type { EntityManager } from 'typeorm';
 import { STATUSES } from '../datasets/statuses';
 import type { Action, Content } from './item';
 import type { ShownItem } from './item-view';
-import type { Item } from './item.entity';
+import type { Item, Revision } from './item.entity';
 import type { ItemQuery, RevisionView } from './items.dto';
 
 /** The columns of a `Head`, from items as `i` and datasets as `d`. */
@@ -11,29 +11,36 @@ export const HEAD = sql`i.id, i.bucket, i.seq, i.version, i.status,
   i.assigned_to AS "assignedTo", i.assigned_at AS "assignedAt", i.updated_at AS "updatedAt",
   json_build_object('name', d.name, 'leaseSeconds', d.lease_seconds) AS dataset`;
 
+const given = (items: Content[]) =>
+  sql`jsonb_to_recordset(${JSON.stringify(items)}) AS given (id text, bucket text, status text, question text,
+    answer text, "acceptedAnswers" jsonb, candidate text, history jsonb, refs jsonb, tags jsonb, metadata jsonb)`;
+
+const GIVEN_SIZE = sql`octet_length(concat(given.question, given."acceptedAnswers", given.candidate,
+  given.history, given.refs, given.tags, given.metadata))`;
+
 /** How new items came about. */
 export interface Arrival {
   action: Action;
   by: string | null;
   at: Date;
+  importId?: string;
 }
 
 export async function insertItems(
   db: EntityManager,
   datasetKey: number,
   items: Content[],
-  { action, by, at }: Arrival,
+  { action, by, at, importId }: Arrival,
 ): Promise<Set<string>> {
   // Two writers that met on the same ids in different orders would deadlock.
   await execute(db, sql`SELECT pg_advisory_xact_lock('items'::regclass::integer, ${datasetKey})`);
   const rows = await queryRows<{ id: string }>(
     db,
-    sql`INSERT INTO items (dataset_key, id, bucket, status, question, answer, history, refs, tags, metadata,
-          size, action, updated_by, updated_at)
-        SELECT ${datasetKey}, id, bucket, status, question, answer, history, refs, tags, metadata,
-          octet_length(concat(question, history, refs, tags, metadata)), ${action}, ${by}, ${at}
-        FROM jsonb_to_recordset(${JSON.stringify(items)}) AS given (id text, bucket text, status text,
-          question text, answer text, history jsonb, refs jsonb, tags jsonb, metadata jsonb)
+    sql`INSERT INTO items (dataset_key, id, bucket, status, question, answer, accepted_answers, candidate,
+          history, refs, tags, metadata, size, action, updated_by, updated_at, import_id)
+        SELECT ${datasetKey}, id, bucket, status, question, answer, "acceptedAnswers", candidate,
+          history, refs, tags, metadata, ${GIVEN_SIZE}, ${action}, ${by}, ${at}, ${importId ?? null}
+        FROM ${given(items)}
         ON CONFLICT DO NOTHING RETURNING id`,
   );
   return new Set(rows.map(({ id }) => id));
@@ -55,7 +62,8 @@ export function findItems(
   return queryRows(
     db,
     sql`WITH page AS (
-          SELECT ${HEAD}, i.question, i.answer, i.history, i.refs, i.tags, i.metadata, i.updated_by AS "updatedBy",
+          SELECT ${HEAD}, i.question, i.answer, i.accepted_answers AS "acceptedAnswers", i.candidate,
+            i.history, i.refs, i.tags, i.metadata, i.updated_by AS "updatedBy",
             i.size + coalesce(octet_length(i.answer), 0) AS bytes
           FROM datasets d, unnest(${status ? [status] : STATUSES}::text[]) AS wanted, LATERAL (
             SELECT * FROM items
@@ -80,11 +88,11 @@ export const findRevisions = (
   { datasetKey, id }: Item,
   beforeVersion: string | undefined,
   limit: number,
-): Promise<(Omit<RevisionView, 'at'> & { at: Date })[]> =>
+): Promise<(Omit<RevisionView, 'at' | 'content'> & Pick<Revision, 'content'> & { at: Date })[]> =>
   queryRows(
     db,
-    sql`SELECT version, action, updated_by AS actor, updated_at AS at, status, answer, assigned_to AS "assignedTo"
-        FROM (SELECT ${VERSION} FROM items UNION ALL SELECT ${VERSION} FROM revisions) AS versions
+    sql`SELECT version, action, updated_by AS actor, updated_at AS at, status, answer, assigned_to AS "assignedTo", content
+        FROM (SELECT ${VERSION}, NULL AS content FROM items UNION ALL SELECT ${VERSION}, content FROM revisions) AS versions
         WHERE dataset_key = ${datasetKey} AND id = ${id}
           ${andIfGiven(beforeVersion, sql`version < ${beforeVersion}::bigint`)}
         ORDER BY version DESC LIMIT ${limit}`,

@@ -73,7 +73,11 @@ export class ItemsService {
       revisions,
       query,
       ({ version }) => [String(version)],
-      (revision) => ({ ...revision, at: revision.at.toISOString() }),
+      ({ content, ...revision }) => ({
+        ...revision,
+        at: revision.at.toISOString(),
+        content: content ?? undefined,
+      }),
     );
   }
 
