@@ -473,6 +473,10 @@ export interface components {
             etag: string;
             question: string;
             answer: string | null;
+            /** @description Other answers that are right too. */
+            acceptedAnswers: string[];
+            /** @description What a model said, right or wrong. */
+            candidate: string | null;
             /** @description The turns before the question. */
             history: components["schemas"]["TurnView"][];
             /** @description Passages or sources that support the answer. */
@@ -620,6 +624,10 @@ export interface components {
             etag: string;
             question: string;
             answer: string | null;
+            /** @description Other answers that are right too. */
+            acceptedAnswers: string[];
+            /** @description What a model said, right or wrong. */
+            candidate: string | null;
             /** @description The turns before the question. */
             history: components["schemas"]["TurnView"][];
             /** @description Passages or sources that support the answer. */
@@ -649,7 +657,7 @@ export interface components {
         RevisionView: {
             version: number;
             /** @enum {string} */
-            action: "imported" | "captured" | "claimed" | "assigned" | "lapsed" | "saved" | "approved" | "skipped" | "deleted";
+            action: "imported" | "captured" | "claimed" | "assigned" | "lapsed" | "saved" | "approved" | "skipped" | "deleted" | "edited" | "revised";
             /** @description Null for a capture or a lapsed claim. */
             actor: string | null;
             /** Format: date-time */
@@ -658,6 +666,10 @@ export interface components {
             status: "draft" | "approved" | "skipped" | "deleted";
             answer: string | null;
             assignedTo: string | null;
+            /** @description Its question and other content, if the next version changed any of that. */
+            content?: {
+                [key: string]: unknown;
+            };
         };
         RevisionPage: {
             data: components["schemas"]["RevisionView"][];
