@@ -4,7 +4,7 @@ import { MAX_COLUMNS } from './source';
 
 /** In order of preference: a tab that splits every row is hardly an accident, and a comma may be. */
 const DELIMITERS = ['\t', ';', ',', '|'];
-const ROWS_TO_JUDGE_BY = 50;
+export const ROWS_TO_JUDGE_BY = 50;
 
 export const DIALECT = {
   record_delimiter: ['\r\n', '\n', '\r'],
@@ -28,6 +28,34 @@ function commonest(numbers: number[]): number {
   return numbers.toSorted((a, b) => count(b) - count(a) || b - a)[0] ?? 0;
 }
 
+interface NumberedCells {
+  cells: string[];
+  number: number;
+}
+
+const usualWidthOf = (rows: NumberedCells[]): number =>
+  commonest(rows.map(({ cells }) => cells.length));
+
+/** The header among a table's first filled rows, and whether it names the wanted columns. */
+export function findHeader<R extends NumberedCells>(
+  rows: R[],
+  columns: Columns<string>,
+): { header: R | undefined; isNamed: boolean } {
+  const usualWidth = usualWidthOf(rows);
+  const usuallyFilled = commonest(rows.map(({ cells }) => filledIn(cells)));
+  const namesColumns = ({ cells }: R) => {
+    const mapping = matchColumns(cells, columns);
+    return Object.keys(mapping).length > 0 && missingColumns(mapping, columns).length === 0;
+  };
+  // A title is narrower than the table under it, even a title that happens to be a column's name.
+  const wide = rows.filter(({ cells }) => filledIn(cells) >= Math.min(2, usuallyFilled));
+  const named = wide.find(namesColumns) ?? rows.find(namesColumns);
+  return {
+    header: named ?? wide.find(({ cells }) => cells.length >= usualWidth),
+    isNamed: named !== undefined,
+  };
+}
+
 function tryDelimiter(head: string, delimiter: string, columns: Columns<string> | undefined) {
   const rows = parse(head, {
     ...DIALECT,
@@ -37,26 +65,15 @@ function tryDelimiter(head: string, delimiter: string, columns: Columns<string> 
   })
     .map((cells, index) => ({ cells: cells.slice(0, MAX_COLUMNS + 1), number: index + 1 }))
     .filter(({ cells }) => cells.some(isFilled));
-  const usualWidth = commonest(rows.map(({ cells }) => cells.length));
-  const usuallyFilled = commonest(rows.map(({ cells }) => filledIn(cells)));
-
-  const namesColumns = (cells: string[]) => {
-    const mapping = matchColumns(cells, columns ?? {});
-    return Object.keys(mapping).length > 0 && missingColumns(mapping, columns ?? {}).length === 0;
-  };
-  // A title is narrower than the table under it, even a title that happens to be a column's name.
-  const wide = rows.filter(({ cells }) => filledIn(cells) >= Math.min(2, usuallyFilled));
-  const named =
-    wide.find(({ cells }) => namesColumns(cells)) ?? rows.find(({ cells }) => namesColumns(cells));
-  const header = columns && (named ?? wide.find(({ cells }) => cells.length >= usualWidth));
+  const { header, isNamed = false } = columns ? findHeader(rows, columns) : {};
 
   const body = rows.filter(({ number }) => number > (header?.number ?? 0));
-  const width = header?.cells.length ?? usualWidth;
+  const width = header?.cells.length ?? usualWidthOf(rows);
   const fitting = body.filter(({ cells }) => cells.length === width).length / (body.length || 1);
-  const isTable = width > 1 && (named !== undefined || fitting > 0.5);
+  const isTable = width > 1 && (isNamed || fitting > 0.5);
   return {
     layout: { delimiter, headerRow: header?.number ?? 0, headerCells: header?.cells ?? [] },
-    score: (named ? 4 : 0) + (isTable ? 2 : 0) + fitting,
+    score: (isNamed ? 4 : 0) + (isTable ? 2 : 0) + fitting,
   };
 }
 
