@@ -11,6 +11,7 @@ import { GroundTruth1766000004000 } from './migrations/1766000004000-ground-trut
 import { BackfillsAreNotEdits1797800004000 } from './migrations/1797800004000-backfills-are-not-edits';
 import { EditableItems1798000000040 } from './migrations/1798000000040-editable-items';
 import { Rubrics1798000000050 } from './migrations/1798000000050-rubrics';
+import { WholeAnswers1798000000060 } from './migrations/1798000000060-whole-answers';
 import { Refusal } from './refusals/refusal.entity';
 import { GroundTruthSettings } from './settings';
 import { complianceCheck } from './training/compliance.check';
@@ -45,6 +46,7 @@ export const groundTruthService: ServiceDefinition = {
       BackfillsAreNotEdits1797800004000,
       EditableItems1798000000040,
       Rubrics1798000000050,
+      WholeAnswers1798000000060,
     ],
     afterMigrations: fillEmptyQueue,
   },

@@ -1,4 +1,5 @@
 export * from './accepted-events';
+export { answerIdIn } from './answer-id';
 export { busChecks, busEntities, BusModule, busMigrations, DeadLettersModule } from './bus.module';
 export { BusSettings } from './bus-settings';
 export { Consumers } from './consumers/consumers';

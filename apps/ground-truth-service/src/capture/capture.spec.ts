@@ -112,6 +112,7 @@ describe('capture', () => {
     const [{ experiment_id: experimentId, variant_id: variantId }] = experiments;
     expect((await curator().get(path)).body.origin).toMatchObject({
       eventId: answer.event_id,
+      answerId: answer.event_id,
       unitId: 'user-1',
       experiments: [{ experimentId, variantId }],
     });

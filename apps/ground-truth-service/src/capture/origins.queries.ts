@@ -1,4 +1,4 @@
-import { type AcceptedEvent, timeOf, type UnitReference } from '@assay/events';
+import { type AcceptedEvent, answerIdIn, timeOf, type UnitReference } from '@assay/events';
 import { execute, queryRows, sql } from '@assay/platform';
 import type { EntityManager } from 'typeorm';
 import type { Dataset } from '../datasets/dataset.entity';
@@ -20,11 +20,12 @@ export async function insertOrigins(
     unit_type: event.unit_type,
     unit_id: event.unit_id,
     event_id: event.event_id,
+    answer_id: answerIdIn(event),
     answered_at: timeOf(event),
     experiments: event.experiments ?? [],
     answer: item.answer,
   }));
-  const given = sql`id, unit_type, unit_id, event_id, answered_at, experiments, answer`;
+  const given = sql`id, unit_type, unit_id, event_id, answer_id, answered_at, experiments, answer`;
   await execute(
     db,
     sql`INSERT INTO origins (dataset_key, tenant_id, ${given})

@@ -10,5 +10,7 @@ export class StoredTurn {
   @Column('uuid') eventId!: string;
   @Column('text') role!: string;
   @Column('text') content!: string;
+  @Column('jsonb', { nullable: true }) refs!: object[] | null;
+  @Column('jsonb', { nullable: true }) details!: object | null;
   @Column('timestamptz') storedAt!: Date;
 }

@@ -1,6 +1,6 @@
 import type { Dataset } from '../datasets/dataset.entity';
 import type { Content } from './item';
-import type { Item, Origin } from './item.entity';
+import { answerIdOf, type Item, type Origin } from './item.entity';
 import type { GroundTruthSummary, ItemIdentity, OriginView } from './items.dto';
 
 /** Where an item is, who holds it and in which version. */
@@ -47,5 +47,5 @@ export function originViewOf(origin: Origin): OriginView {
     experimentId: experiment_id,
     variantId: variant_id,
   }));
-  return { eventId, unitType, unitId, answeredAt, experiments };
+  return { eventId, answerId: answerIdOf(origin), unitType, unitId, answeredAt, experiments };
 }

@@ -62,11 +62,18 @@ export class Origin extends ItemKey {
   @Column('text') tenantId!: string;
   @Column('text') unitType!: UnitType;
   @Column('text') unitId!: string;
+  /** Of the answer's first message. */
   @Column('uuid') eventId!: string;
+  /** The bot's own id for the answer, if it gave one. */
+  @Column('text', { nullable: true }) answerId!: string | null;
   @Column('text') answeredAt!: string;
   @Column('jsonb') experiments!: ExperimentReference[];
   @Column('text') answer!: string;
   @Column('boolean') judged!: boolean;
 }
+
+/** What every event about the answer has as its `payload.answer_id`. */
+export const answerIdOf = ({ answerId, eventId }: Pick<Origin, 'answerId' | 'eventId'>): string =>
+  answerId ?? eventId;
 
 export const keyOf = ({ datasetKey, id }: ItemKey): ItemKey => ({ datasetKey, id });

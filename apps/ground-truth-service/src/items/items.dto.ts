@@ -70,6 +70,8 @@ class OriginVariant {
 
 export class OriginView {
   @UuidField() eventId!: string;
+  @TextField({ maxLength: 256, description: "The bot's `payload.answer_id`, or else `eventId`." })
+  answerId!: string;
   @EnumField(UNIT_TYPES) unitType!: UnitType;
   @TextField({ maxLength: 256 }) unitId!: string;
   @TimestampField() answeredAt!: string;

@@ -607,6 +607,8 @@ export interface components {
         OriginView: {
             /** Format: uuid */
             eventId: string;
+            /** @description The bot's `payload.answer_id`, or else `eventId`. */
+            answerId: string;
             /** @enum {string} */
             unitType: "user" | "household" | "session";
             unitId: string;
