@@ -20,6 +20,8 @@ import { FactsAndTallies1797800001001 } from './migrations/1797800001001-facts-a
 import { GuardrailCheck } from './results/guardrail-check.entity';
 import { Prompts1797800001002 } from './migrations/1797800001002-prompts';
 import { ExperimentWatches1798000000021 } from './migrations/1798000000021-experiment-watches';
+import { AnswerIds1798000000061 } from './migrations/1798000000061-answer-ids';
+import { FactsByAnswer1798000000062 } from './migrations/1798000000062-facts-by-answer';
 import { ExperimentWatch } from './results/news/experiment-watch.entity';
 import { Prompt, PromptVersion } from './prompts/prompt.entity';
 import { AssignmentSettings } from './settings';
@@ -58,6 +60,8 @@ export const assignmentService: ServiceDefinition = {
       FactsAndTallies1797800001001,
       Prompts1797800001002,
       ExperimentWatches1798000000021,
+      AnswerIds1798000000061,
+      FactsByAnswer1798000000062,
     ],
     afterMigrations: fillEmptyQueue,
   },

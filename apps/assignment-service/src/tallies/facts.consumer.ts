@@ -19,14 +19,18 @@ import { Experiment } from '../experiments/experiment.entity';
 import { endOf, wasHaltedAt, wasOverAt } from '../experiments/timeline';
 import { People } from '../people/people';
 import { AssignmentSettings } from '../settings';
+import { answerIn } from './corrections';
 import { countFacts } from './count-facts';
 import { eraseUnit } from './erase-unit';
-import { insertFacts, type UnitFact } from './facts.queries';
+import { insertFacts, markRivals, type UnitFact } from './facts.queries';
 import { relink } from './relink';
 import { sweepFacts } from './sweep-facts';
 import { lockTallies } from './tallies.queries';
 
-/** Never the payload. Nor the name of an experiment that was halted, where the event cannot count. */
+/**
+ * Of the payload only which answer it is about. Never the name of an experiment that was halted,
+ * where the event cannot count.
+ */
 function factOf(event: AcceptedEvent, experimentsById: Map<string, Experiment>): UnitFact {
   const time = Date.parse(timeOf(event));
   const named = new Map<number, string[]>();
@@ -44,6 +48,7 @@ function factOf(event: AcceptedEvent, experimentsById: Map<string, Experiment>):
     named: named.size > 0 ? Object.fromEntries(named) : null,
     metrics: event.metrics ?? null,
     context: event.context ?? null,
+    ...answerIn(event),
   };
 }
 
@@ -100,6 +105,7 @@ export class FactsConsumer {
       const ids = links.map(({ unit }) => unit.unit_id);
       await relink(db, tenantId, open, ids, () => saveLinks(db, tenantId, links));
     }
+    await markRivals(db, tenantId, facts);
     for (const [end, sharing] of groupBy(open, endOf))
       await countFacts(db, facts, new People(db, tenantId, end), sharing);
     await insertFacts(db, tenantId, facts);

@@ -1,5 +1,6 @@
 import { execute, groupBy, queryRows, raw, sql, type Sql } from '@assay/platform';
 import type { EntityManager } from 'typeorm';
+import { subjectOf } from './corrections';
 import type { Fact } from './measuring';
 import { MAX_FACTS_PER_UNIT } from './participation';
 
@@ -25,13 +26,40 @@ export async function insertFacts(
   await execute(
     db,
     sql`WITH types AS (INSERT INTO event_types SELECT ${tenantId}, unnest(${types}::text[]) ON CONFLICT DO NOTHING)
-        INSERT INTO facts (tenant_id, unit_id, unit_type, event_type, occurred_at, received_at, named, metrics, context)
+        INSERT INTO facts (tenant_id, unit_id, unit_type, event_type, occurred_at, received_at, named, metrics, context,
+          answer_id, revision)
         SELECT ${tenantId}, "unitId", "unitType", "eventType", to_timestamp(time / 1000), to_timestamp("receivedAt" / 1000),
-          named, metrics, context
+          named, metrics, context, "answerId", revision
         FROM json_to_recordset(${JSON.stringify(facts)}) AS fact (
-          "unitId" text, "unitType" text, "eventType" text, time float8, "receivedAt" float8, named json, metrics json, context json
+          "unitId" text, "unitType" text, "eventType" text, time float8, "receivedAt" float8, named json, metrics json, context json,
+          "answerId" text, revision float8
         )`,
   );
+}
+
+/**
+ * Sets `hasRival` on facts that are not stored yet. It asks for no unit, since the rival may be that of
+ * a linked id, and a needless mark only has a unit counted again.
+ */
+export async function markRivals(
+  db: EntityManager,
+  tenantId: string,
+  facts: Fact[],
+): Promise<void> {
+  const about = facts.filter(({ answerId }) => answerId != null);
+  if (about.length === 0) return;
+  const subjects = about.map(({ eventType, answerId }) => ({ eventType, answerId }));
+  const stored = await queryRows<(typeof subjects)[number]>(
+    db,
+    sql`SELECT * FROM json_to_recordset(${JSON.stringify(subjects)}) AS given ("eventType" text, "answerId" text)
+        WHERE (SELECT true FROM facts
+               WHERE answer_id = "answerId" AND tenant_id = ${tenantId} AND event_type = "eventType" LIMIT 1)`,
+  );
+  const seen = new Set(stored.map(subjectOf));
+  for (const fact of about) {
+    if (seen.has(subjectOf(fact))) fact.hasRival = true;
+    seen.add(subjectOf(fact));
+  }
 }
 
 /** Each owner with the stored facts of its ids, in their order of arrival. It holds a bounded number at once. */
@@ -48,6 +76,7 @@ export async function* factsOf<Owner extends { ids: string[] }>(
       db,
       sql`SELECT place::integer, unit_id AS "unitId", unit_type AS "unitType", event_type AS "eventType", named, metrics,
             round(${epochMs('occurred_at')}) AS time, round(${epochMs('received_at')}) AS "receivedAt",
+            answer_id AS "answerId", revision,
             ${raw(withContext ? 'context' : 'NULL')} AS context
           FROM json_array_elements_text(${JSON.stringify(some.flatMap(({ ids }) => ids))}) WITH ORDINALITY unit (id, place),
             LATERAL (SELECT * FROM facts WHERE unit_id = unit.id AND tenant_id = ${tenantId} ORDER BY id OFFSET 0) fact

@@ -14,6 +14,11 @@ export interface Fact {
   named: Record<string, string[]> | null;
   metrics: Record<string, number> | null;
   context: Record<string, unknown> | null;
+  /** The answer that it is about. */
+  answerId?: string | null;
+  revision?: number | null;
+  /** Only while it arrives: another fact of its type is about the same answer. */
+  hasRival?: true;
 }
 
 /** A unit's events under one measure, and for a ratio those of its denominator. */

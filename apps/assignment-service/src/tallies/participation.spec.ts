@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { CellChanges, Figures } from './cells';
+import { subjectOf } from './corrections';
 import { ParticipationRules } from './participation';
 
 const HOUR = 3_600_000;
@@ -45,6 +46,8 @@ const facts = fc.array(
     time: hour,
     receivedAt: hour,
     named: mostly({ 1: ['a'] }, null, null, { 1: ['b'] }, { 1: ['unknown'] }),
+    answerId: mostly(null, 'a1', 'a1', 'a2'),
+    revision: mostly(null, 1, 2),
     metrics: fc.record({ n: fc.nat(9) }),
     context: sometimes(fc.record({ os: fc.constantFrom('x', 'y') })),
   }),
@@ -76,7 +79,13 @@ it('comes to the same cells fact by fact, in any order of arrival, as from all t
       count(running, unit, 1);
       arriving.forEach((fact, index) => {
         count(running, unit, -1);
-        if (unit.participation && rules.canAdd(unit.participation, standing, fact)) {
+        const hasRival = arriving
+          .slice(0, index)
+          .some((other) => fact.answerId && subjectOf(other) === subjectOf(fact));
+        if (
+          unit.participation &&
+          rules.canAdd(unit.participation, standing, { ...fact, hasRival })
+        ) {
           quickSteps++;
           rules.add(unit.participation, standing, fact, (_, value) => unit.values.push(value));
         } else unit = fromScratch(arriving.slice(0, index + 1));

@@ -3,6 +3,7 @@
 import type { UnitType } from '@assay/events';
 import { type SegmentValues, segmentValuesIn } from '../experiments/segments';
 import { periodAt, type Timeline, wasHaltedAt } from '../experiments/timeline';
+import { withoutReplaced } from './corrections';
 import { type Fact, type Figures, Meter, noTotals, type Totals } from './measuring';
 import { looksBack, type Plan } from './plan';
 
@@ -167,7 +168,8 @@ export class ParticipationRules {
       ),
       before: cuped ? this.meters.map((meter) => totalsOf(meter, past)) : undefined,
     };
-    for (const fact of counting) if (fact.time >= time) this.count(participation, fact, sink);
+    const sinceEntry = counting.filter((fact) => fact.time >= time);
+    this.count(participation, sinceEntry, sink);
     return participation;
   }
 
@@ -175,6 +177,7 @@ export class ParticipationRules {
   canAdd(participation: Participation, { assigned }: Standing, fact: Fact): boolean {
     const { entry, firstSeen = Infinity, leftOut, unknownVariantId, foreignType } = participation;
     const { exposure } = this.plan.population;
+    if (fact.hasRival) return false;
     if (!this.isRelated(fact, assigned)) return !looksBack(this.plan) || fact.time >= firstSeen;
     if (!this.isOwnType(fact.unitType, assigned)) return foreignType !== undefined;
     if (fact.time <= firstSeen) return false;
@@ -194,7 +197,7 @@ export class ParticipationRules {
       this.isOwnType(fact.unitType, assigned) &&
       this.isInTime(fact.time)
     )
-      this.count(participation, fact, sink);
+      this.count(participation, [fact], sink);
   }
 
   /** An event belongs to the experiment if it names it, or if its unit had been assigned in it. */
@@ -205,15 +208,19 @@ export class ParticipationRules {
     return fact.time >= assigned.time - allowance;
   }
 
-  private count(participation: Participation, fact: Fact, sink: ValueSink): void {
+  private count(participation: Participation, facts: Fact[], sink: ValueSink): void {
     const { entry } = participation;
     entry?.totals.forEach((totals, index) => {
       const meter = this.meters[index] as Meter;
       const { kind, window_hours } = meter.measure;
-      if (window_hours && fact.time > entry.time + window_hours * 3_600_000) return;
-      const value = meter.add(totals, fact);
-      if (value !== undefined && kind === 'quantile' && isAnalysed(participation))
-        sink(index, value);
+      const inWindow = window_hours
+        ? facts.filter(({ time }) => time <= entry.time + window_hours * 3_600_000)
+        : facts;
+      for (const fact of withoutReplaced(inWindow)) {
+        const value = meter.add(totals, fact);
+        if (value !== undefined && kind === 'quantile' && isAnalysed(participation))
+          sink(index, value);
+      }
     });
   }
 
@@ -240,6 +247,6 @@ const placeOf = ({ time, unitType, ...place }: Assigned): Place => place;
 
 function totalsOf(meter: Meter, facts: Fact[]): Totals {
   const totals = noTotals();
-  for (const fact of facts) meter.add(totals, fact);
+  for (const fact of withoutReplaced(facts)) meter.add(totals, fact);
   return totals;
 }

@@ -111,6 +111,8 @@ export class StoredFact {
   @Column('json', { nullable }) named!: Record<string, string[]> | null;
   @Column('json', { nullable }) metrics!: object | null;
   @Column('json', { nullable }) context!: object | null;
+  @Column('text', { nullable }) answerId!: string | null;
+  @Column('float8', { nullable }) revision!: number | null;
 }
 
 @Entity('fact_sweep')
