@@ -18,7 +18,7 @@ export interface ExperimentReference {
 }
 
 /** What is doubtful about an event that was accepted all the same. */
-export const EVENT_FLAGS = ['future_timestamp', 'unreadable_links'] as const;
+export const EVENT_FLAGS = ['future_timestamp', 'unreadable_links', 'not_from_service'] as const;
 export type EventFlag = (typeof EVENT_FLAGS)[number];
 
 /** An event as ingestion stores and publishes it. Optional fields are as the producer sent them. */

@@ -23,6 +23,8 @@ export interface Comparison {
   detectable_effect: number | null;
   /** Why there is no sequential test. */
   shortfall?: 'too_few_units' | 'no_variance';
+  /** For a judged metric without a test: how many more reviewed answers each arm needs. */
+  reviewsLacking?: Pair<number>;
   /** Plain data for `sequentialInterval`. It is not meant for an API's response. */
   evidence?: Evidence;
 }

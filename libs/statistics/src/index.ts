@@ -2,11 +2,8 @@ export { type Comparison, NO_COMPARISON, sequentialInterval, type Test } from '.
 export {
   compareJudged,
   judgedMeanOf,
-  type JudgedTotals,
   judgedUnit,
   judgeGain,
-  MIN_REVIEWED,
-  reviewsLacking,
 } from './judged';
 export { compareMeans, type MeanOptions } from './means';
 export { type Arm, contributorsOf, meanOf, type Shape } from './moments';

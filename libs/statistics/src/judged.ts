@@ -13,10 +13,10 @@ import { type Arm, BEFORE, DURING, meanOf, Moments, together } from './moments';
 import { ONE, type UnitTotals } from './running-sums';
 
 /** Each arm needs this many answers that both the judge and an expert have scored. */
-export const MIN_REVIEWED = 10;
+const MIN_REVIEWED = 10;
 
 /** One unit's answers. */
-export interface JudgedTotals {
+interface JudgedTotals {
   judged: number;
   /** The sum of the judge's scores. */
   scores: number;
@@ -123,7 +123,7 @@ function estimate(stratum: Pair<Arm>): Estimate {
 const lackOf = (arm: Arm) => Math.max(0, MIN_REVIEWED - judgedMeanOf(arm).reviewed);
 
 /** How many more reviews each arm needs for a test, in the period that is nearest to having one. */
-export function reviewsLacking(strata: Pair<Arm>[]): Pair<number> {
+function reviewsLacking(strata: Pair<Arm>[]): Pair<number> {
   return strata
     .map(({ control, variant }) => ({ control: lackOf(control), variant: lackOf(variant) }))
     .reduce((a, b) => (a.control + a.variant < b.control + b.variant ? a : b), {
@@ -141,7 +141,7 @@ export function compareJudged(all: Pair<Arm>[], alpha?: number): Comparison {
     (arm) => lackOf(arm) === 0 && new Moments(arm, 'ratio').effectiveUnits(CORRECTIONS) >= 2,
   );
   if (large.length > 0) return combine(large.map(estimate), { sequential: true, alpha });
-  return untested(
+  const rough = untested(
     where((arm) => judgedMeanOf(arm).mean !== null).map((stratum) => {
       const [control, variant] = [judgedMeanOf(stratum.control), judgedMeanOf(stratum.variant)];
       return {
@@ -151,6 +151,7 @@ export function compareJudged(all: Pair<Arm>[], alpha?: number): Comparison {
       };
     }),
   );
+  return { ...rough, reviewsLacking: reviewsLacking(all) };
 }
 
 /**

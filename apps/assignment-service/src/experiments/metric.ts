@@ -1,8 +1,9 @@
 import { conditionErrors } from '@assay/conditions';
+import { ANSWER_JUDGED, ANSWER_REVIEWED } from '@assay/events';
 import { EnumField, NestedField, NumberField, ObjectField, TextField } from '@assay/platform';
 import type { FieldError } from '@assay/problem-details';
 
-const KINDS = ['conversion', 'count', 'sum', 'mean', 'quantile', 'ratio'] as const;
+const KINDS = ['conversion', 'count', 'sum', 'mean', 'quantile', 'ratio', 'judged'] as const;
 const GOALS = ['increase', 'decrease'] as const;
 const ROLES = ['primary', 'secondary', 'guardrail'] as const;
 type Kind = (typeof KINDS)[number];
@@ -20,10 +21,9 @@ export class Denominator {
 
 class MetricSource {
   @TextField() name!: string;
-  @TextField({ example: 'plan_accepted' }) event_type!: string;
   @EnumField(KINDS, {
     description:
-      '`conversion`, `count` and `sum` are per unit; `mean` and `quantile` are per event; a `ratio` divides two totals.',
+      '`conversion`, `count` and `sum` are per unit; `mean` and `quantile` are per event; a `ratio` divides two totals; `judged` is the mean of a model\'s scores, corrected by those of experts.',
   })
   kind!: Kind;
   @TextField({
@@ -63,6 +63,8 @@ class MetricSource {
 }
 
 export class NewMetric extends MetricSource {
+  @TextField({ optional: true, example: 'plan_accepted', description: 'Required, unless `kind` is `judged`.' })
+  event_type?: string;
   @EnumField(GOALS, { optional: true, description: 'Defaults to `increase`.' })
   goal?: Metric['goal'];
   @EnumField(ROLES, {
@@ -73,6 +75,7 @@ export class NewMetric extends MetricSource {
 }
 
 export class Metric extends MetricSource {
+  @TextField({ example: 'plan_accepted' }) event_type!: string;
   @EnumField(GOALS) goal!: (typeof GOALS)[number];
   @EnumField(ROLES) role!: (typeof ROLES)[number];
 }
@@ -86,12 +89,20 @@ export function withDefaults(metrics: NewMetric[]): Metric[] {
   return metrics.map((metric) =>
     withoutNulls({
       ...metric,
+      event_type: metric.event_type ?? (metric.kind === 'judged' ? ANSWER_JUDGED : ''),
       denominator: metric.denominator && withoutNulls(metric.denominator),
       goal: metric.goal ?? 'increase',
       role: metric.role ?? (metric === primary ? 'primary' : 'secondary'),
     }),
   );
 }
+
+/** What the experts' scores alone say of a `judged` metric. */
+export const byExpertsAlone = (metric: Metric): Metric => ({
+  ...metric,
+  kind: 'mean',
+  event_type: ANSWER_REVIEWED,
+});
 
 const OPTIONS = ['field', 'cap', 'quantile', 'denominator'] as const;
 
@@ -103,17 +114,23 @@ const TAKES: Record<Kind, Partial<Record<(typeof OPTIONS)[number], 'required' | 
   mean: { field: 'required', cap: 'optional' },
   quantile: { field: 'required', quantile: 'required', cap: 'optional' },
   ratio: { field: 'optional', denominator: 'required', cap: 'optional' },
+  judged: { field: 'required' },
 };
 
 export function metricErrors(metric: Metric, index: number): FieldError[] {
   const { kind, quantile, filter } = metric;
+  const noun = kind === 'judged' ? 'judged metric' : kind;
   const errors: FieldError[] = [];
   const refuse = (option: string, error: string) =>
     errors.push({ field: `metrics[${index}].${option}`, error });
+  if (!metric.event_type) refuse('event_type', 'required');
+  if (kind === 'judged' && metric.event_type !== ANSWER_JUDGED)
+    refuse('event_type', `must be left out for a judged metric, which reads ${ANSWER_JUDGED}`);
+  if (kind === 'judged' && filter) refuse('filter', 'is not used by a judged metric');
   for (const option of OPTIONS) {
     const [use, isGiven] = [TAKES[kind][option], metric[option] != null];
-    if (use === 'required' && !isGiven) refuse(option, `required for a ${kind}`);
-    if (!use && isGiven) refuse(option, `is not used by a ${kind}`);
+    if (use === 'required' && !isGiven) refuse(option, `required for a ${noun}`);
+    if (!use && isGiven) refuse(option, `is not used by a ${noun}`);
   }
   if (quantile === 0 || quantile === 1)
     refuse('quantile', 'must lie between 0 and 1, such as 0.95');

@@ -6,9 +6,9 @@ import {
   ALL_UNITS,
   analyseMetric,
   type Analysis,
-  type Arm,
   metricResultOf,
 } from './metric-analysis';
+import type { Arm } from './methods/method';
 import { recommend } from './recommendation';
 import type { Results, SegmentResult } from './results.dto';
 import { warningsOf } from './warnings';

@@ -1,6 +1,7 @@
 import { ALPHA, sequentialInterval } from '@assay/statistics';
 import type { Metric } from '../experiments/metric';
-import type { Analysis, Arm, ArmOutcome } from './metric-analysis';
+import type { Arm, ArmOutcome } from './methods/method';
+import type { Analysis } from './metric-analysis';
 import type { Recommendation } from './results.dto';
 
 /** What the sequential test has established about one variant on one metric. */

@@ -1,5 +1,5 @@
 // What a reader must know before trusting the figures.
-import { isEventType, UNIT_TYPES } from '@assay/events';
+import { ANSWER_JUDGED, isEventType, UNIT_TYPES } from '@assay/events';
 import { closest } from 'fastest-levenshtein';
 import type { Experiment } from '../experiments/experiment.entity';
 import type { Period } from '../experiments/timeline';
@@ -7,6 +7,7 @@ import { MAX_ALIASES, MAX_LINKS } from '../people/link-graph';
 import { MAX_FACTS_PER_UNIT } from '../tallies/participation';
 import { needsOnlyTotals } from '../tallies/plan';
 import { MAX_SEGMENT_VALUES, type Reading } from '../tallies/tally-reader';
+import { judgeWarnings } from './judge-warnings';
 import type { Analysis, MetricAnalysis } from './metric-analysis';
 import type { SegmentResult } from './results.dto';
 
@@ -39,6 +40,8 @@ function* ofUnits({ unitTypes, periods }: Experiment, analysis: Analysis): Gener
     if (count)
       yield `Left out: events of ${some(count)} of the type ${type}, which name this experiment although it is for ${unitTypes.join(' and ')}.`;
   }
+  if (oddities.stray_scores)
+    yield `Left out: ${ANSWER_JUDGED} events of ${some(oddities.stray_scores)}, which have no payload.answer_id or were not sent with the service role.`;
   if (oddities.too_busy)
     yield `Left out for having more than ${MAX_FACTS_PER_UNIT} events: ${some(oddities.too_busy)}.`;
   if (disabledUnits) yield `Left out for holding a disabled variant: ${some(disabledUnits)}.`;
@@ -102,6 +105,10 @@ function* ofMetric(
       .filter(Boolean)
       .join(' and ');
     yield `${name}: events of the type "${event_type}" arrive, but none in this experiment ${needs}.`;
+  }
+  if (metric.kind === 'judged') {
+    yield* judgeWarnings(metric, outcomes);
+    return;
   }
   for (const { arm, comparison } of outcomes) {
     if (comparison.shortfall)

@@ -17,7 +17,7 @@ export interface CellKey {
 
 /** Units that the results warn of, by the reason. */
 export type Oddity =
-  'mixed' | 'too_busy' | 'unknown_variant' | 'joint' | 'loose_links' | `foreign_${UnitType}`;
+  'mixed' | 'too_busy' | 'unknown_variant' | 'joint' | 'loose_links' | 'stray_scores' | `foreign_${UnitType}`;
 
 export interface CellFigures {
   oddities: Partial<Record<Oddity, number>>;
@@ -115,6 +115,7 @@ export class CellChanges {
     if (leftOut) overall.note(leftOut, sign);
     if (participation.isJoint) overall.note('joint', sign);
     if (participation.hasLooseLinks) overall.note('loose_links', sign);
+    if (participation.hasStrayScores) overall.note('stray_scores', sign);
     if (unknownVariantId) {
       overall.note('unknown_variant', sign);
       overall.noteUnknown([unknownVariantId]);

@@ -7,7 +7,7 @@ import type { Fact } from './measuring';
 export function answerIn(event: AcceptedEvent): Pick<Fact, 'answerId' | 'revision'> | undefined {
   // The messages of one answer are its parts, and none corrects another.
   const answerId = event.event_type === 'message_sent' ? undefined : answerIdIn(event);
-  if (answerId === undefined) return undefined;
+  if (answerId === undefined || event.flags?.includes('not_from_service')) return undefined;
   const revision = event.payload?.revision;
   return { answerId, revision: typeof revision === 'number' ? revision : null };
 }

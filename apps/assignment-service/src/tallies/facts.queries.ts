@@ -3,6 +3,7 @@ import type { EntityManager } from 'typeorm';
 import { subjectOf } from './corrections';
 import type { Fact } from './measuring';
 import { MAX_FACTS_PER_UNIT } from './participation';
+import { rivalTypesOf } from './scores';
 
 export interface UnitFact extends Fact {
   unitId: string;
@@ -48,7 +49,9 @@ export async function markRivals(
 ): Promise<void> {
   const about = facts.filter(({ answerId }) => answerId != null);
   if (about.length === 0) return;
-  const subjects = about.map(({ eventType, answerId }) => ({ eventType, answerId }));
+  const rivalsOf = ({ eventType: own, answerId }: Fact) =>
+    rivalTypesOf(own).map((eventType) => ({ eventType, answerId }));
+  const subjects = about.flatMap(rivalsOf);
   const stored = await queryRows<(typeof subjects)[number]>(
     db,
     sql`SELECT * FROM json_to_recordset(${JSON.stringify(subjects)}) AS given ("eventType" text, "answerId" text)
@@ -57,7 +60,7 @@ export async function markRivals(
   );
   const seen = new Set(stored.map(subjectOf));
   for (const fact of about) {
-    if (seen.has(subjectOf(fact))) fact.hasRival = true;
+    if (rivalsOf(fact).some((rival) => seen.has(subjectOf(rival)))) fact.hasRival = true;
     seen.add(subjectOf(fact));
   }
 }

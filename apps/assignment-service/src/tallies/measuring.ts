@@ -1,8 +1,9 @@
 // What events add up to under one measure.
 import { compileCondition } from '@assay/conditions';
 import type { UnitType } from '@assay/events';
-import type { UnitTotals } from '@assay/statistics';
+import { judgedUnit, type UnitTotals } from '@assay/statistics';
 import { type Measure, needsOnlyTotals } from './plan';
+import { pairScores } from './scores';
 
 /** What is kept of an event. Times are milliseconds since the epoch. */
 export interface Fact {
@@ -17,11 +18,14 @@ export interface Fact {
   /** The answer that it is about. */
   answerId?: string | null;
   revision?: number | null;
-  /** Only while it arrives: another fact of its type is about the same answer. */
+  /** Only while it arrives: another fact about the same answer bears on how it counts. */
   hasRival?: true;
 }
 
-/** A unit's events under one measure, and for a ratio those of its denominator. */
+/**
+ * A unit's events under one measure, and for a ratio those of its denominator. For a judged measure,
+ * the second half is its reviewed answers, and the sum of expert − judge over them.
+ */
 export type Totals = [
   events: number,
   sum: number,
@@ -59,8 +63,31 @@ export class Meter {
     this.matches = measure.filter ? compileCondition({ ...measure.filter }) : undefined;
   }
 
-  /** Adds the event to the totals, and returns its value if it has one under this measure. */
-  add(totals: Totals, fact: Fact): number | undefined {
+  /** Adds events of which none replaces another. `sink` gets the value of each that has one. */
+  addAll(totals: Totals, facts: Fact[], sink?: (value: number) => void): void {
+    if (this.measure.kind === 'judged') {
+      this.addScores(totals, facts);
+      return;
+    }
+    for (const fact of facts) {
+      const value = this.add(totals, fact);
+      if (value !== undefined) sink?.(value);
+    }
+  }
+
+  private addScores(totals: Totals, facts: Fact[]): void {
+    const { field } = this.measure;
+    const scoreOf = (fact: Fact, event_type: string) => valueOf(fact, { event_type, field });
+    for (const { judge, expert } of pairScores(facts, scoreOf)) {
+      totals[0]++;
+      totals[1] += judge;
+      if (expert === undefined) continue;
+      totals[2]++;
+      totals[3] += expert - judge;
+    }
+  }
+
+  private add(totals: Totals, fact: Fact): number | undefined {
     const { kind, cap, denominator } = this.measure;
     const below = denominator ? valueOf(fact, denominator) : undefined;
     if (below !== undefined) {
@@ -95,6 +122,10 @@ export class Meter {
 
   /** The unit as the statistics take it. */
   unitOf(during: Totals, before: Totals = noTotals()): UnitTotals {
+    if (this.measure.kind === 'judged') {
+      const [judged, scores, reviewed, corrections] = during;
+      return judgedUnit({ judged, scores, reviewed, corrections });
+    }
     const [[x, y], [preX, preY]] = [this.valueAndWeight(during), this.valueAndWeight(before)];
     return { x, y, preX, preY, contributes: during[0] + during[2] > 0 };
   }

@@ -6,6 +6,7 @@ import { periodAt, type Timeline, wasHaltedAt } from '../experiments/timeline';
 import { withoutReplaced } from './corrections';
 import { type Fact, type Figures, Meter, noTotals, type Totals } from './measuring';
 import { looksBack, type Plan } from './plan';
+import { isStrayScore } from './scores';
 
 export const LOOK_BACK_MS = 14 * 86_400_000;
 /** An event that is stamped in whole seconds, or by a slow clock, can seem older than its cause. */
@@ -72,6 +73,7 @@ export interface Participation {
   isJoint?: true;
   /** Some of its links are not followed. */
   hasLooseLinks?: true;
+  hasStrayScores?: true;
 }
 
 /** Takes each single value of the quantile with this index. */
@@ -216,11 +218,9 @@ export class ParticipationRules {
       const inWindow = window_hours
         ? facts.filter(({ time }) => time <= entry.time + window_hours * 3_600_000)
         : facts;
-      for (const fact of withoutReplaced(inWindow)) {
-        const value = meter.add(totals, fact);
-        if (value !== undefined && kind === 'quantile' && isAnalysed(participation))
-          sink(index, value);
-      }
+      const keepsValues = kind === 'quantile' && isAnalysed(participation);
+      meter.addAll(totals, withoutReplaced(inWindow), keepsValues ? (value) => sink(index, value) : undefined);
+      if (kind === 'judged' && inWindow.some(isStrayScore)) participation.hasStrayScores = true;
     });
   }
 
@@ -247,6 +247,6 @@ const placeOf = ({ time, unitType, ...place }: Assigned): Place => place;
 
 function totalsOf(meter: Meter, facts: Fact[]): Totals {
   const totals = noTotals();
-  for (const fact of withoutReplaced(facts)) meter.add(totals, fact);
+  meter.addAll(totals, withoutReplaced(facts));
   return totals;
 }

@@ -1,7 +1,7 @@
 import type { UnitType } from '@assay/events';
 import { canonicalJson } from '@assay/platform';
 import type { Experiment } from '../experiments/experiment.entity';
-import type { Metric } from '../experiments/metric';
+import { byExpertsAlone, type Metric } from '../experiments/metric';
 
 /** What a metric counts, without what only its reading depends on. */
 export type Measure = Omit<Metric, 'name' | 'goal' | 'role' | 'margin'>;
@@ -24,8 +24,11 @@ export interface Plan {
 
 const measureOf = ({ name, goal, role, margin, ...measure }: Metric): Measure => measure;
 
+const countedFor = ({ metrics }: Experiment) =>
+  metrics.flatMap((metric) => (metric.kind === 'judged' ? [metric, byExpertsAlone(metric)] : metric));
+
 export function planOf(experiment: Experiment): Plan {
-  const measures = experiment.metrics.map(measureOf);
+  const measures = countedFor(experiment).map(measureOf);
   return {
     population: {
       unitTypes: experiment.unitTypes.toSorted(),
@@ -56,13 +59,13 @@ export function covers(plan: Plan, experiment: Experiment): boolean {
     hasSamePopulation(plan, wanted) &&
     canonicalJson(plan.variantIds) === canonicalJson(wanted.variantIds) &&
     wanted.segments.every((key) => plan.segments.includes(key)) &&
-    experiment.metrics.every((metric) => indexIn(plan, metric) >= 0)
+    countedFor(experiment).every((metric) => indexIn(plan, metric) >= 0)
   );
 }
 
 /** Whether version 1's totals, which have no times, contexts or single values, can answer it. */
 export const needsOnlyTotals = ({ kind, filter, window_hours, cap }: Measure): boolean =>
-  !filter && !window_hours && kind !== 'quantile' && !(kind === 'mean' && cap);
+  !filter && !window_hours && kind !== 'quantile' && kind !== 'judged' && !(kind === 'mean' && cap);
 
 /** Whether what a unit did before it entered has a bearing. */
 export const looksBack = ({ population, segments }: Plan): boolean =>

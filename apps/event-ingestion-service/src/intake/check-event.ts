@@ -3,6 +3,7 @@ import {
   type AcceptedEvent,
   type EventFlag,
   isFromTheFuture,
+  ANSWER_JUDGED,
   isReservedType,
   timeOf,
   type UnitReference,
@@ -124,6 +125,8 @@ export function checkEvent(
   const flags: EventFlag[] = [];
   if (isFromTheFuture({ timestamp: utc, received_at: receivedAt })) flags.push('future_timestamp');
   if (!links) flags.push('unreadable_links');
+  // Not reserved, since the first release let any producer send it.
+  if (event_type === ANSWER_JUDGED && !sender.maySendReserved) flags.push('not_from_service');
   const accepted: AcceptedEvent = {
     event_id: id,
     event_type,

@@ -26,6 +26,15 @@ it.each([[['https://example.com']], [[{ unit_type: 'device', unit_id: 'd' }]], [
   },
 );
 
+it("flags a judge's score unless a service sends it", async () => {
+  const flagsFrom = async (role) => {
+    const score = event({ event_type: 'custom.answer_judged', flags: [] });
+    return (await service.as(role).post('/api/v1/events', score).expect(200)).body.flags;
+  };
+  expect(await flagsFrom('producer')).toEqual(['not_from_service']);
+  expect(await flagsFrom('service')).toBeUndefined();
+});
+
 it('flags an event from more than a day ahead, and retains it from its arrival', async () => {
   const timestamps = [inHours(24), inHours(25), FAR];
   const { body } = await logBatch(

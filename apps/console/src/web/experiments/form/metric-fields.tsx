@@ -12,7 +12,7 @@ import { EventTypeInput, MetricKeyInput } from '../../events/event-inputs';
 import { choicesOf } from '../../ui/format';
 import { Panel } from '../../ui/panel';
 import { AddRow, RemoveRow } from '../../ui/rows';
-import { type ExperimentForm, metricRow, usesField } from './values';
+import { eventTypeOf, type ExperimentForm, metricRow, usesField } from './values';
 
 const KINDS = [
   { value: 'conversion', label: 'Share of units with the event' },
@@ -21,6 +21,7 @@ const KINDS = [
   { value: 'mean', label: 'Mean of a field per event' },
   { value: 'quantile', label: 'Quantile of a field over events' },
   { value: 'ratio', label: 'Ratio of two totals' },
+  { value: 'judged', label: "A judge's score, corrected by experts" },
 ];
 
 export function MetricFields({ form }: { form: ExperimentForm }) {
@@ -48,12 +49,12 @@ export function MetricFields({ form }: { form: ExperimentForm }) {
             <Group align="flex-start" gap="xs" wrap="nowrap">
               <SimpleGrid cols={{ base: 1, xs: 3 }} spacing="xs" flex={1}>
                 <TextInput label="Name" required {...input('name')} />
-                <EventTypeInput
+                {metric.kind !== 'judged' && <EventTypeInput
                   label="Event type"
                   required
                   placeholder="plan_accepted"
                   {...input('event_type')}
-                />
+                />}
                 <NativeSelect label="Measure" data={KINDS} {...input('kind')} />
                 <NativeSelect
                   label="Goal"
@@ -67,7 +68,7 @@ export function MetricFields({ form }: { form: ExperimentForm }) {
                 />
                 {usesField(metric) && (
                   <MetricKeyInput
-                    eventType={metric.event_type}
+                    eventType={eventTypeOf(metric)}
                     label="Field"
                     required={metric.kind !== 'ratio'}
                     placeholder="latency_ms"

@@ -30,14 +30,18 @@ export const metricRow = (metric: Metric) => ({
 export const usesField = ({ kind }: Pick<Metric, 'kind'>): boolean =>
   kind !== 'conversion' && kind !== 'count';
 
+export const eventTypeOf = ({ kind, event_type }: Pick<Metric, 'kind' | 'event_type'>): string =>
+  kind === 'judged' ? 'custom.answer_judged' : event_type;
+
 /** Options that the form has no field for, such as a filter, stay as they are. */
 function metricOf(row: ReturnType<typeof metricRow>): Metric {
   const { key, field, quantile, denominator, cap, ...metric } = row;
   const { kind } = metric;
   return {
     ...metric,
+    event_type: eventTypeOf(metric),
     ...(usesField(metric) && field && { field }),
-    ...(kind !== 'conversion' && cap != null && { cap }),
+    ...(kind !== 'conversion' && kind !== 'judged' && cap != null && { cap }),
     ...(kind === 'quantile' && { quantile }),
     ...(kind === 'ratio' && { denominator: { ...denominator, field: denominator.field || null } }),
   };

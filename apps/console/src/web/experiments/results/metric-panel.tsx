@@ -8,6 +8,11 @@ import { DailyChart, type Series } from './daily-chart';
 import { formatLift, formatMean, formatP, type Method, type Metric } from './figures';
 import { Interval } from './interval';
 
+function noteOf(metric: Metric, { units, reviewed, judge_mean }: Metric['variants'][number]) {
+  const judged = judge_mean == null ? '' : `; ${reviewed} reviewed; the judge says ${formatMean(metric, judge_mean)}`;
+  return countOf(units, 'unit') + judged;
+}
+
 export function MetricPanel({
   metric,
   method,
@@ -33,7 +38,7 @@ export function MetricPanel({
             columns={[
               {
                 header: 'Variant',
-                cell: (row) => <Name note={countOf(row.units, 'unit')}>{row.variant_name}</Name>,
+                cell: (row) => <Name note={noteOf(metric, row)}>{row.variant_name}</Name>,
               },
               {
                 header: 'Value',
