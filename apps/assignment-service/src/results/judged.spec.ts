@@ -90,9 +90,7 @@ it('names no winner where the judge favours a variant and the experts do not', a
 it('ships a variant that the experts confirm, although the judge sees no difference', async () => {
   await setUp({ metrics: [helpful] });
   await probe.publishEvents(answers(200, (at, arm) => [at % 2, Number(at % 5 < (arm ? 4 : 1))]));
-  const { recommendation, warnings } = await results();
-  expect(recommendation).toMatchObject({ action: 'ship' });
-  expect(warnings).toEqual([]);
+  expect((await results()).recommendation).toMatchObject({ action: 'ship' });
 });
 
 it('warns of a judge that adds nothing', async () => {

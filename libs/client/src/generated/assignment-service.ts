@@ -695,13 +695,11 @@ export interface components {
         };
         NewMetric: {
             name: string;
-            /** @example plan_accepted */
-            event_type: string;
             /**
-             * @description `conversion`, `count` and `sum` are per unit; `mean` and `quantile` are per event; a `ratio` divides two totals.
+             * @description `conversion`, `count` and `sum` are per unit; `mean` and `quantile` are per event; a `ratio` divides two totals; `judged` is the mean of a model's scores, corrected by those of experts.
              * @enum {string}
              */
-            kind: "conversion" | "count" | "sum" | "mean" | "quantile" | "ratio";
+            kind: "conversion" | "count" | "sum" | "mean" | "quantile" | "ratio" | "judged";
             /** @description A key of the event's `metrics`. A `ratio` without one counts events. */
             field?: string | null;
             /** @description A condition over the keys of the event's `context`, and `metrics.<name>`. */
@@ -721,6 +719,11 @@ export interface components {
             denominator?: components["schemas"]["Denominator"] | null;
             /** @description The absolute loss that is acceptable. To ship, the loss must be shown to be smaller. */
             margin?: number | null;
+            /**
+             * @description Required, unless `kind` is `judged`.
+             * @example plan_accepted
+             */
+            event_type?: string;
             /**
              * @description Defaults to `increase`.
              * @enum {string}
@@ -789,13 +792,11 @@ export interface components {
         };
         Metric: {
             name: string;
-            /** @example plan_accepted */
-            event_type: string;
             /**
-             * @description `conversion`, `count` and `sum` are per unit; `mean` and `quantile` are per event; a `ratio` divides two totals.
+             * @description `conversion`, `count` and `sum` are per unit; `mean` and `quantile` are per event; a `ratio` divides two totals; `judged` is the mean of a model's scores, corrected by those of experts.
              * @enum {string}
              */
-            kind: "conversion" | "count" | "sum" | "mean" | "quantile" | "ratio";
+            kind: "conversion" | "count" | "sum" | "mean" | "quantile" | "ratio" | "judged";
             /** @description A key of the event's `metrics`. A `ratio` without one counts events. */
             field?: string | null;
             /** @description A condition over the keys of the event's `context`, and `metrics.<name>`. */
@@ -815,6 +816,8 @@ export interface components {
             denominator?: components["schemas"]["Denominator"] | null;
             /** @description The absolute loss that is acceptable. To ship, the loss must be shown to be smaller. */
             margin?: number | null;
+            /** @example plan_accepted */
+            event_type: string;
             /** @enum {string} */
             goal: "increase" | "decrease";
             /** @enum {string} */
@@ -997,6 +1000,10 @@ export interface components {
             contributing_units: number;
             /** @description For a quantile, the quantile. */
             mean: number | null;
+            /** @description For a judged metric, the judge's mean before the experts' correction. */
+            judge_mean?: number | null;
+            /** @description For a judged metric, the answers that both the judge and an expert have scored. */
+            reviewed?: number;
             /** @description From the control. */
             difference: number | null;
             /** @description The difference over the size of the control's mean. */
@@ -1007,19 +1014,17 @@ export interface components {
             sequential: components["schemas"]["TestResult"] | null;
             /** @description The smallest difference that the sequential test has an 80% chance of showing so far. */
             detectable_effect: number | null;
-            /** @description The share of the variance that CUPED removed. */
+            /** @description The share of the variance that CUPED removed. For a judged metric, the share that the judge removed from the experts' own means; it can be negative. */
             variance_reduction: number | null;
             daily: components["schemas"]["DailyResult"][];
         };
         MetricResult: {
             name: string;
-            /** @example plan_accepted */
-            event_type: string;
             /**
-             * @description `conversion`, `count` and `sum` are per unit; `mean` and `quantile` are per event; a `ratio` divides two totals.
+             * @description `conversion`, `count` and `sum` are per unit; `mean` and `quantile` are per event; a `ratio` divides two totals; `judged` is the mean of a model's scores, corrected by those of experts.
              * @enum {string}
              */
-            kind: "conversion" | "count" | "sum" | "mean" | "quantile" | "ratio";
+            kind: "conversion" | "count" | "sum" | "mean" | "quantile" | "ratio" | "judged";
             /** @description A key of the event's `metrics`. A `ratio` without one counts events. */
             field?: string | null;
             /** @description A condition over the keys of the event's `context`, and `metrics.<name>`. */
@@ -1039,6 +1044,8 @@ export interface components {
             denominator?: components["schemas"]["Denominator"] | null;
             /** @description The absolute loss that is acceptable. To ship, the loss must be shown to be smaller. */
             margin?: number | null;
+            /** @example plan_accepted */
+            event_type: string;
             /** @enum {string} */
             goal: "increase" | "decrease";
             /** @enum {string} */

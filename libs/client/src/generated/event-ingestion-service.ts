@@ -595,7 +595,7 @@ export interface components {
             /** @enum {string} */
             status: "accepted";
             /** @description What is doubtful about the event. */
-            flags?: ("future_timestamp" | "unreadable_links")[];
+            flags?: ("future_timestamp" | "unreadable_links" | "not_from_service")[];
         };
         EventBatch: {
             events: components["schemas"]["NewEvent"][];
@@ -608,7 +608,7 @@ export interface components {
         };
         FlaggedEvent: {
             index: number;
-            flags: ("future_timestamp" | "unreadable_links")[];
+            flags: ("future_timestamp" | "unreadable_links" | "not_from_service")[];
         };
         BatchReceipt: {
             accepted: number;
@@ -647,7 +647,7 @@ export interface components {
             /** Format: uuid */
             event_id: string;
             /** @description What is doubtful about the event. */
-            flags?: ("future_timestamp" | "unreadable_links")[];
+            flags?: ("future_timestamp" | "unreadable_links" | "not_from_service")[];
             /** @description Top-level fields that are not part of the API. */
             extra?: {
                 [key: string]: unknown;
