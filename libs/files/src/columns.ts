@@ -14,7 +14,7 @@ export type Columns<K extends string> = Record<K, Column>;
 export type Mapping<K extends string> = Partial<Record<K, string>>;
 
 /** `Manager ID`, `manager_id` and `managerId` are one name. */
-const simplify = (name: string): string =>
+export const simplify = (name: string): string =>
   name
     .normalize('NFKD')
     .toLowerCase()

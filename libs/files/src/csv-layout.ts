@@ -36,23 +36,57 @@ interface NumberedCells {
 const usualWidthOf = (rows: NumberedCells[]): number =>
   commonest(rows.map(({ cells }) => cells.length));
 
-/** The header among a table's first filled rows, and whether it names the wanted columns. */
+/** Whether a blank row sets it apart from those above, as it would not in a double-spaced file. */
+function isSetApart(rows: NumberedCells[], at: number): boolean {
+  const gapBefore = (index: number) => (rows[index]?.number ?? 0) - (rows[index - 1]?.number ?? 0);
+  return at === 0 || gapBefore(at) > Math.max(1, gapBefore(at + 1 < rows.length ? at + 1 : at - 1));
+}
+
+/** Whether what stands above a row is a table that it belongs to, and not its title. */
+function continuesTable(rows: NumberedCells[], row: NumberedCells, isOneColumn: boolean): boolean {
+  const at = rows.indexOf(row);
+  if (isSetApart(rows, at)) return false;
+  if (isOneColumn) return at > 1;
+  // Pandas leaves the first cell of its header blank.
+  const widthOf = ({ cells }: NumberedCells) => 1 + filledIn(cells.slice(1));
+  return rows.slice(0, at).some((above) => widthOf(above) >= Math.max(2, filledIn(row.cells)));
+}
+
+/**
+ * The header among a table's first filled rows, and whether it names the wanted columns.
+ * `isDoubtful`: it does so by a single word, right under other text.
+ */
 export function findHeader<R extends NumberedCells>(
   rows: R[],
   columns: Columns<string>,
-): { header: R | undefined; isNamed: boolean } {
+): { header: R | undefined; isNamed: boolean; isDoubtful: boolean } {
   const usualWidth = usualWidthOf(rows);
   const usuallyFilled = commonest(rows.map(({ cells }) => filledIn(cells)));
-  const namesColumns = ({ cells }: R) => {
-    const mapping = matchColumns(cells, columns);
-    return Object.keys(mapping).length > 0 && missingColumns(mapping, columns).length === 0;
+  const isHeader = (row: R) => {
+    const mapping = matchColumns(row.cells, columns);
+    const keys = Object.keys(mapping);
+    if (keys.length === 0 || missingColumns(mapping, columns).length > 0) return false;
+    if (keys.some((key) => columns[key]?.chosen !== undefined)) return true;
+    // Inside a table, one word that names a column is a value, and so is a word that recurs.
+    const recurs = (word = '') =>
+      rows.some(
+        ({ cells }) => cells[row.cells.indexOf(word)] === word && cells.join() !== row.cells.join(),
+      );
+    return (
+      !continuesTable(rows, row, usuallyFilled === 1) ||
+      Object.values(mapping).filter((word) => !recurs(word)).length > 1
+    );
   };
   // A title is narrower than the table under it, even a title that happens to be a column's name.
   const wide = rows.filter(({ cells }) => filledIn(cells) >= Math.min(2, usuallyFilled));
-  const named = wide.find(namesColumns) ?? rows.find(namesColumns);
+  const named = wide.find(isHeader) ?? rows.find(isHeader);
   return {
     header: named ?? wide.find(({ cells }) => cells.length >= usualWidth),
     isNamed: named !== undefined,
+    isDoubtful:
+      named !== undefined &&
+      !isSetApart(rows, rows.indexOf(named)) &&
+      Object.keys(matchColumns(named.cells, columns)).length === 1,
   };
 }
 
@@ -65,7 +99,7 @@ function tryDelimiter(head: string, delimiter: string, columns: Columns<string> 
   })
     .map((cells, index) => ({ cells: cells.slice(0, MAX_COLUMNS + 1), number: index + 1 }))
     .filter(({ cells }) => cells.some(isFilled));
-  const { header, isNamed = false } = columns ? findHeader(rows, columns) : {};
+  const { header, isNamed = false, isDoubtful } = columns ? findHeader(rows, columns) : {};
 
   const body = rows.filter(({ number }) => number > (header?.number ?? 0));
   const width = header?.cells.length ?? usualWidthOf(rows);
@@ -73,7 +107,7 @@ function tryDelimiter(head: string, delimiter: string, columns: Columns<string> 
   const isTable = width > 1 && (isNamed || fitting > 0.5);
   return {
     layout: { delimiter, headerRow: header?.number ?? 0, headerCells: header?.cells ?? [] },
-    score: (isNamed ? 4 : 0) + (isTable ? 2 : 0) + fitting,
+    score: (isDoubtful ? 0.5 : Number(isNamed) * 4) + (isTable ? 2 : 0) + fitting,
   };
 }
 

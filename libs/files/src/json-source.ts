@@ -114,13 +114,23 @@ function keysOf(head: string): string[] | undefined {
   }
 }
 
+const namesIn = (json: string): string[] =>
+  [...json.matchAll(/"([^"]*)"\s*:/g)].map(([, name = '']) => name);
+
 /** Where the rows begin in `[…]` or in a wrapper such as `{"data": […]}`, which names no column. */
 function startOfList(head: string, columns: Columns<string>): number | undefined {
   const opening = /^\s*\[|^\s*\{[^[]*\[(?=\s*\{)/.exec(head)?.[0];
   if (!opening?.includes('{')) return opening?.length;
-  const keys = keysOf(head) ?? [...opening.matchAll(/"([^"]*)"\s*:/g)].map(([, key = '']) => key);
-  const found = Object.keys(matchColumns(keys, columns)).map((key) => columns[key]);
-  return found.some((column) => column?.required) ? undefined : opening.length;
+  const keys = keysOf(head) ?? namesIn(opening);
+  const requiredAmong = (names: string[]) =>
+    Object.entries(matchColumns(names, columns)).find(([key]) => columns[key]?.required)?.[1];
+  const own = requiredAmong(keys);
+  if (own === undefined) return opening.length;
+  // The list may be named like a column, as in `{"conversations": [{"question": …}]}`.
+  const firstRow = /^[^[}]*/.exec(head.slice(opening.length))?.[0] ?? '';
+  return own === namesIn(opening).at(-1) && requiredAmong(namesIn(firstRow))
+    ? opening.length
+    : undefined;
 }
 
 export function jsonSource(

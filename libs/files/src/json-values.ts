@@ -1,3 +1,4 @@
+import { pythonToJson } from './python-literal';
 import { mend } from './source';
 
 const MAX_DEPTH = 32;
@@ -37,6 +38,23 @@ export function parseJsonValue(json: string, maxDepth = MAX_DEPTH): unknown {
   if (isTooDeep(value, maxDepth)) throw new Error(`it is nested more than ${maxDepth} levels deep`);
   if (MAY_ROUND.test(json)) value = JSON.parse(quoteNumbers(json, wouldLoseDigits));
   return MAY_NEED_MENDING.test(json) ? mendAll(value) : value;
+}
+
+/**
+ * The list or object that a text spells, as JSON or as Python prints it, if it spells one.
+ * With `numbersAsText`, its numbers are strings of their exact digits.
+ */
+export function structureIn(text: string, { numbersAsText = false } = {}): object | undefined {
+  if (!/^\s*[[{]/.test(text)) return undefined;
+  const parse = (json = '') => {
+    try {
+      const value = parseJsonValue(json);
+      return (numbersAsText ? parseJsonValue(quoteNumbers(json, () => true)) : value) as object;
+    } catch {
+      return undefined;
+    }
+  };
+  return parse(text) ?? parse(pythonToJson(text));
 }
 
 /** The members of a valid JSON object as they were written: `1.50` is not `1.5` to whoever typed it. */

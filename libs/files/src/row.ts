@@ -1,7 +1,7 @@
 import { messageOf } from '@assay/problem-details';
 import { type Mapping, quote } from './columns';
 import { type DateOrder, readDate } from './dates';
-import { membersOf, parseJsonValue } from './json-values';
+import { membersOf, parseJsonValue, structureIn } from './json-values';
 import type { SourceRow } from './source';
 
 const TRUE = new Set('true t yes y 1 wahr ja vrai oui verdadero sí si vero sim waar'.split(' '));
@@ -33,6 +33,24 @@ export class Row<K extends string> {
     return this.source.number;
   }
 
+  /** In the file's order. A line of cells that ends early lacks the last ones. */
+  get headers(): string[] {
+    return [...this.source.fields.keys()];
+  }
+
+  /** The same row, for a caller that matches its columns by rules of its own. */
+  under<L extends string>(mapping: Mapping<L>): Row<L> {
+    return new Row(this.source, mapping, this.dates);
+  }
+
+  /** A copy in which these columns are added or replaced, or dropped where the value is `undefined`. */
+  with(changes: [header: string, value: unknown][]): Row<K> {
+    const fields = new Map([...this.source.fields, ...changes]);
+    for (const [header, value] of changes) if (value === undefined) fields.delete(header);
+    const changed = [...(this.source.changed ?? []), ...changes.map(([header]) => header)];
+    return new Row({ ...this.source, fields, changed }, this.mapping, this.dates);
+  }
+
   /** Whether the column is there at all, filled or not. */
   has(key: K): boolean {
     return this.mapping[key] !== undefined;
@@ -61,7 +79,11 @@ export class Row<K extends string> {
   /** As JSON text, with every digit that the file has. A cell is a string, and a blank one is absent. */
   json(key: K): string | undefined {
     const header = this.mapping[key];
-    return header === undefined ? undefined : this.spelt().get(header);
+    if (header === undefined) return undefined;
+    const { changed, fields } = this.source;
+    return changed?.includes(header)
+      ? JSON.stringify(fields.get(header))
+      : this.spelt().get(header);
   }
 
   /** Whether it is `""` as opposed to nothing, which only JSON and our own CSV exports tell apart. */
@@ -81,14 +103,19 @@ export class Row<K extends string> {
     return text;
   }
 
-  /** A list or an object: as it stands in JSON, or written as JSON in a cell. Other text stays text. */
+  /** A list or an object: as it stands in JSON, or written in a cell as JSON or by pandas. Other text stays text. */
   structured(key: K): unknown {
     const value = this.value(key);
     if (isEmpty(value)) return undefined;
-    if (typeof value !== 'string' || !/^\s*(\[\s*["{\]]|\{\s*["}])/.test(value)) return value;
+    if (typeof value !== 'string') return value;
+    if (/^\s*[[{]\s*(u?'|(array|np\.str_)\(|[[(]\s*['"])/.test(value))
+      return structureIn(value) ?? value;
+    if (!/^\s*(\[\s*["{\]]|\{\s*["}])/.test(value)) return value;
     try {
       return parseJsonValue(value);
     } catch (error) {
+      const printed = structureIn(value);
+      if (printed) return printed;
       throw this.error(key, `cannot be read as JSON: ${messageOf(error)}`);
     }
   }

@@ -8,6 +8,8 @@ export interface SourceRow {
   fields: Map<string, unknown>;
   /** The JSON that the row was parsed from, which knows how its numbers were spelt. */
   json?: string;
+  /** The headers whose values are no longer those of that JSON. */
+  changed?: string[];
   /** In a CSV that we wrote, the headers of the cells that are an empty text and not just blank. */
   emptyTexts?: (string | undefined)[];
   /** Why the row cannot be read at all. */

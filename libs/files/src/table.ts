@@ -86,6 +86,12 @@ export class Table<K extends string> {
     }));
   }
 
+  /** The rows that were read ahead, to settle what no single row shows. They come in `batches` too. */
+  sample(): Row<K>[] {
+    const dates = { timeZone: 'UTC', orderFor: () => undefined };
+    return this.ahead.map((row) => new Row(row, this.mappingOf(row), dates));
+  }
+
   /**
    * Reads the file to its end, once. A `RowError` from `read` is reported with its batch; a fault
    * that hides the rest of the file is thrown as a 400, after the rows before it.
