@@ -12,6 +12,10 @@ const esmOnly = [
   'content-disposition',
   'cookie',
   'file-type',
+  'hyparquet',
+  'hyparquet-compressors',
+  'hyparquet-writer',
+  'hysnappy',
   'jose',
   'sql-template-tag',
 ];

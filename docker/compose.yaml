@@ -75,6 +75,8 @@ services:
     environment:
       <<: *settings
       COMPLIANCE_URL: http://compliance-assignment-service:8080
+    # On disk, since a file that waits to be read can have 2 GiB.
+    volumes: [/tmp]
     ports: ['127.0.0.1:3004:8080']
 
 volumes:

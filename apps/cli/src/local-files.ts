@@ -1,18 +1,30 @@
 import { createWriteStream, existsSync, statSync } from 'node:fs';
-import { open, rename, rm } from 'node:fs/promises';
+import { open, rename, rm, stat } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
+import { StoredFile } from '@assay/files';
 import { messageOf } from '@assay/problem-details';
 
-/** `-` is standard input, whose size is given as 0. */
-export async function openFile(
+/** Lends a file to `use`. `-` is standard input, which like any pipe can be read only once. */
+export async function withFile<T>(
   file: string,
-): Promise<{ chunks: AsyncIterable<Buffer>; size: number }> {
-  if (file === '-') return { chunks: process.stdin, size: 0 };
+  use: (bytes: StoredFile | AsyncIterable<Buffer>) => Promise<T>,
+): Promise<T> {
+  if (file === '-') return use(process.stdin);
+  const { handle, stats } = await openFile(file);
   try {
-    const handle = await open(file);
-    const stats = await handle.stat();
+    return await use(
+      stats.isFile() ? StoredFile.of(handle, stats.size) : handle.createReadStream(),
+    );
+  } finally {
+    await handle.close();
+  }
+}
+
+async function openFile(file: string) {
+  try {
+    const stats = await stat(file);
     if (stats.isDirectory()) throw new Error('it is a folder');
-    return { chunks: handle.createReadStream(), size: stats.size };
+    return { handle: await open(file), stats };
   } catch (error) {
     const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
     throw new Error(

@@ -1,3 +1,4 @@
+import { StoredFile } from '@assay/files';
 import { Presets, SingleBar } from 'cli-progress';
 
 /** Quicker work is over before a bar could be read. */
@@ -35,4 +36,18 @@ export async function* withProgress<Chunk>(
   } finally {
     bar.stop();
   }
+}
+
+/** Passes on what is made of a file, and draws how much of the file has been read. */
+export function withProgressThrough<Chunk>(
+  file: StoredFile | AsyncIterable<Buffer>,
+  chunks: AsyncIterable<Chunk>,
+): AsyncGenerator<Chunk> {
+  if (!(file instanceof StoredFile)) return withProgress(chunks, 0, () => 0);
+  let counted = file.bytesRead;
+  return withProgress(chunks, file.size, () => {
+    const more = file.bytesRead - counted;
+    counted += more;
+    return more;
+  });
 }

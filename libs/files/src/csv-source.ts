@@ -13,6 +13,7 @@ import {
   type Source,
   type SourceRow,
   startingWith,
+  tooManyColumns,
 } from './source';
 
 /** A first line that tells Excel the delimiter. Excel does not count it as a row. */
@@ -82,8 +83,7 @@ export function csvSource(
   const hint = DELIMITER_HINT.exec(withoutMark(head));
   const start = mend(withoutMark(head).slice(hint?.[0].length));
   const layout = findLayout(start, columns, hint?.[1]);
-  if (layout.headerCells.length > MAX_COLUMNS)
-    throw invalid(`The file has more than ${MAX_COLUMNS} columns`);
+  if (layout.headerCells.length > MAX_COLUMNS) throw tooManyColumns();
 
   const isOwn = isOwnExport(head);
   const restore = isOwn ? (cells: string[]) => cells.map(unguard) : (cells: string[]) => cells;

@@ -1,18 +1,11 @@
 import { isAscii, isUtf8 } from 'node:buffer';
 import { invalid } from '@assay/problem-details';
 import iconv from 'iconv-lite';
+import { containerOf } from './formats';
 
 /** How much is looked at to tell an encoding, from the first chunk that is not plain ASCII. */
 export const EVIDENCE_BYTES = 64 * 1024;
 const ADVICE = 'save it as UTF-8';
-
-const NOT_TEXT: [magic: string, what: string][] = [
-  ['504b0304', 'an Excel workbook or a ZIP archive'],
-  ['d0cf11e0', 'an Excel 97 workbook'],
-  ['255044462d', 'a PDF'],
-  ['1f8b', 'compressed with gzip'],
-  ['5041523115', 'a Parquet file'],
-];
 
 const UTF8_SEQUENCES =
   /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/g;
@@ -23,8 +16,6 @@ const NOT_WESTERN =
 /** What the first bytes say. Without a mark, UTF-16 shows in the zero half of an ASCII letter. */
 function markedEncoding(bytes: Buffer): string | undefined {
   const start = bytes.toString('hex', 0, 5);
-  const binary = NOT_TEXT.find(([magic]) => start.startsWith(magic));
-  if (binary) throw invalid(`The file is ${binary[1]}, not text: save it as CSV or JSON`);
   if (start.startsWith('efbbbf')) return 'utf-8';
   if (/^(fffe|..00..00)/.test(start)) return 'utf-16le';
   if (/^(feff|00..00)/.test(start)) return 'utf-16be';
@@ -113,6 +104,7 @@ export const withoutMark = (text: string): string => text.replace(/^\uFEFF+/, ''
 
 /** A whole file as text, however an editor saved it. */
 export function decodeText(bytes: Buffer): string {
+  if (containerOf(bytes) !== 'text') throw invalid('The file is not text');
   const decoder = new Decoder();
   return withoutMark(decoder.write(bytes) + decoder.end());
 }

@@ -4,4 +4,6 @@ export { DATE_ORDERS, type DateOrder } from './dates';
 export { decodeText } from './encoding';
 export { membersOf, structureIn } from './json-values';
 export { RowError, type Row } from './row';
-export { readTable, type Batch, type RowIssue, type Table, type TableOptions } from './table';
+export { FORMATS, type RowIssue } from './source';
+export { type Bytes, StoredFile } from './stored-file';
+export { readTable, withTable, type Batch, type Table, type TableOptions } from './table';

@@ -20,7 +20,7 @@ export interface JsonOptions {
   skipLongLines?: boolean;
 }
 
-function toRow(json: string, number: number, { maxDepth }: JsonOptions): SourceRow {
+export function jsonRow(json: string, number: number, { maxDepth }: JsonOptions): SourceRow {
   if (json.length > MAX_ROW_SIZE) throw rowTooLong(number);
   const row: SourceRow = { number, size: json.length, fields: new Map(), json };
   try {
@@ -46,7 +46,7 @@ async function* readLines(
       number++;
       if (options.skipLongLines && line.length > MAX_ROW_SIZE)
         return { number, size: 0, fields: new Map(), fault: 'is longer than 2 MiB' };
-      return line.trim() === '' ? [] : toRow(line.trim(), number, options);
+      return line.trim() === '' ? [] : jsonRow(line.trim(), number, options);
     });
   for await (const chunk of text) {
     const lines = chunk.slice(Number(afterCr && chunk.startsWith('\n'))).split(/\r\n?|\n/);
@@ -76,7 +76,7 @@ async function* readValues(
     let start = 0;
     const cutAt = (end: number, next: number) => {
       const json = (unfinished + chunk.slice(start, end)).trim();
-      if (json !== '') rows.push(toRow(json, ++number, options));
+      if (json !== '') rows.push(jsonRow(json, ++number, options));
       [unfinished, start] = ['', next];
     };
     for (let at = 0; at < chunk.length; at++) {

@@ -1,4 +1,5 @@
 import { invalid, type Problem } from '@assay/problem-details';
+import type { Decoder } from './encoding';
 
 /** One row as its format gives it, before any column is looked for. */
 export interface SourceRow {
@@ -16,8 +17,18 @@ export interface SourceRow {
   fault?: string;
 }
 
+export interface RowIssue {
+  row: number;
+  message: string;
+}
+
+export const FORMATS = ['csv', 'tsv', 'json', 'jsonl', 'xlsx', 'parquet'] as const;
+
 export interface Source {
-  format: 'csv' | 'tsv' | 'json' | 'jsonl';
+  format: (typeof FORMATS)[number];
+  /** Of the formats that are text. */
+  decoder?: Decoder;
+  warnings?: () => RowIssue[];
   /** Absent from JSON, where each row names its own. */
   headers?: string[];
   /** A chunk of the file at a time: an `await` for each row would cost more than parsing it. */
@@ -26,6 +37,9 @@ export interface Source {
 
 export const MAX_ROW_SIZE = 2 * 1024 * 1024;
 export const MAX_COLUMNS = 1000;
+
+export const tooManyColumns = (): Problem =>
+  invalid(`The file has more than ${MAX_COLUMNS} columns`);
 
 export const rowTooLong = (number: number): Problem =>
   invalid(`Row ${number} is longer than 2 MiB, or has a quote or bracket that is never closed`);

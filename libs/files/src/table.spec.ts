@@ -123,7 +123,7 @@ describe('reading a table', () => {
   it.each([
     ['', 'The file is empty'],
     ['// exported today\n{"id":1}', 'starts with a comment'],
-    ['PK\x03\x04', 'Excel workbook'],
+    ['PK\x03\x04', 'damaged or cut short'],
     ['who,what\n1,2', 'no column "id" (or employee no). Its columns are: "who", "what"'],
     ['id,name,id\n1,2,3', 'two columns called "id"'],
     ['id,name\n1,a\n2,"b\n3,c', 'Row 3 opens a quote that is never closed'],

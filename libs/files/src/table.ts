@@ -1,35 +1,17 @@
 import { invalid } from '@assay/problem-details';
 import { IANAZone } from 'luxon';
-import { inBlocks } from './blocks';
-import {
-  type Columns,
-  describeMissing,
-  type Mapping,
-  matchColumns,
-  missingColumns,
-  quote,
-} from './columns';
-import { csvSource } from './csv-source';
+import { describeMissing, type Mapping, matchColumns, missingColumns, quote } from './columns';
 import { type DateOrder, orderShownBy } from './dates';
-import { Decoder, EVIDENCE_BYTES, withoutMark } from './encoding';
-import { type JsonOptions, jsonSource, looksLikeJson } from './json-source';
+import { inflatesPast } from './limits';
+import { openSource, type SourceOptions } from './open-source';
 import { type DateRules, Row, RowError } from './row';
-import { MAX_COLUMNS, type Source, type SourceRow, startingWith } from './source';
+import { MAX_COLUMNS, type RowIssue, type Source, type SourceRow, startingWith } from './source';
+import { type Bytes, Scratch } from './stored-file';
 
-export interface TableOptions<K extends string> extends JsonOptions {
-  columns: Columns<K>;
-  /** `false`: every row of a CSV is data, and its columns are called "1", "2" and so on. */
-  header?: boolean | undefined;
-  /** For a code page other than Windows-1252. A byte-order mark overrules it. */
-  encoding?: string | undefined;
+export interface TableOptions<K extends string> extends SourceOptions<K> {
   dateOrder?: DateOrder | undefined;
   /** For dates that give no UTC offset. UTC unless set. */
   timeZone?: string | undefined;
-}
-
-export interface RowIssue {
-  row: number;
-  message: string;
 }
 
 export interface Batch<T> {
@@ -37,7 +19,6 @@ export interface Batch<T> {
   errors: RowIssue[];
 }
 
-const HEAD_SIZE = 256 * 1024;
 /** How far the reader looks ahead, for the keys of JSON rows and for the order of dates. */
 const LOOKAHEAD = { rows: 10_000, size: 2 * 1024 * 1024 };
 const BATCH = { rows: 1000, size: 1024 * 1024 };
@@ -54,7 +35,7 @@ export class Table<K extends string> {
   constructor(
     private readonly source: Source,
     private readonly ahead: SourceRow[],
-    private readonly decoder: Decoder,
+    private readonly scratch: Scratch,
     private readonly options: TableOptions<K>,
   ) {
     const { columns } = options;
@@ -74,7 +55,17 @@ export class Table<K extends string> {
 
   /** As far as the file has been read. */
   get encoding(): string {
-    return this.decoder.encoding ?? 'utf-8';
+    return this.source.decoder?.encoding ?? 'utf-8';
+  }
+
+  /** What the user should know about how the file was read. Complete after the last batch. */
+  get warnings(): RowIssue[] {
+    return this.source.warnings?.() ?? [];
+  }
+
+  /** Frees what was stored to read the file. Call it however the reading ended. */
+  close(): Promise<void> {
+    return this.scratch.close();
   }
 
   /** The first rows as text, a cell for each header, to show to someone choosing columns. */
@@ -105,10 +96,14 @@ export class Table<K extends string> {
     // A CSV spells its headers once, but each value made from a row may repeat them.
     const headersSize = this.source.headers?.join('').length ?? 0;
     let [batch, size]: [Batch<T>, number] = [{ values: [], errors: [] }, 0];
+    // A workbook or Parquet holds a text once, however many rows repeat it.
+    const { maxBytes = Infinity } = this.source.decoder ? {} : this.options;
+    let total = 0;
     const count = () => batch.values.length + batch.errors.length;
     try {
       for await (const rows of startingWith(this.ahead, this.source.rows))
         for (const row of rows) {
+          if ((total += row.size) > maxBytes) throw inflatesPast(maxBytes);
           try {
             if (row.fault) throw new RowError(`Row ${row.number} ${row.fault}`);
             batch.values.push(read(new Row(row, this.mappingOf(row), dates)));
@@ -150,40 +145,7 @@ export class Table<K extends string> {
   }
 }
 
-async function* decode(bytes: AsyncIterable<Buffer> | Iterable<Buffer>, decoder: Decoder) {
-  let text = '';
-  for await (const chunk of inBlocks(bytes, EVIDENCE_BYTES)) {
-    text += decoder.write(chunk);
-    if (text.length < HEAD_SIZE) continue;
-    // Half a surrogate pair waits for its other half.
-    const end = /[\ud800-\udbff]$/.test(text.slice(-1)) ? -1 : text.length;
-    yield text.slice(0, end);
-    text = text.slice(end);
-  }
-  yield text + decoder.end();
-}
-
-/** Opens CSV, TSV, JSON or JSON Lines, telling them apart by their content. Faults are 400s. */
-export async function readTable<K extends string>(
-  bytes: AsyncIterable<Buffer> | Iterable<Buffer>,
-  options: TableOptions<K>,
-): Promise<Table<K>> {
-  if (options.timeZone !== undefined && !IANAZone.isValidZone(options.timeZone))
-    throw invalid(`There is no time zone called ${quote(options.timeZone)}`);
-  const decoder = new Decoder(options.encoding);
-  const text = decode(bytes, decoder);
-  const head = (await text.next()).value ?? '';
-  const start = withoutMark(head);
-  if (start.trim() === '') throw invalid('The file is empty');
-  if (/^\s*```/.test(start))
-    throw invalid('The file is inside a Markdown code fence: remove the ``` lines');
-  if (/^\s*\/\//.test(start) && looksLikeJson(start.replace(/^[ \t]*\/\/.*/gm, '')))
-    throw invalid('The file starts with a comment, which JSON does not allow: remove it');
-
-  const source = looksLikeJson(start)
-    ? jsonSource(start, text, options.columns, options)
-    : csvSource(head, text, options.header === false ? undefined : options.columns);
-
+async function readAhead(source: Source): Promise<SourceRow[]> {
   const ahead: SourceRow[] = [];
   let size = 0;
   while (ahead.length < LOOKAHEAD.rows && size < LOOKAHEAD.size) {
@@ -192,5 +154,39 @@ export async function readTable<K extends string>(
     ahead.push(...next.value);
     size += next.value.reduce((sum, row) => sum + row.size, 0);
   }
-  return new Table(source, ahead, decoder, options);
+  return ahead;
+}
+
+/**
+ * Opens CSV, TSV, JSON, JSON Lines, a workbook or Parquet, with or without gzip. A fault is a 400,
+ * and a file beyond a limit of size a 413.
+ */
+export async function readTable<K extends string>(
+  bytes: Bytes,
+  options: TableOptions<K>,
+): Promise<Table<K>> {
+  if (options.timeZone !== undefined && !IANAZone.isValidZone(options.timeZone))
+    throw invalid(`There is no time zone called ${quote(options.timeZone)}`);
+  const scratch = new Scratch();
+  try {
+    const source = await openSource(bytes, options, scratch);
+    return new Table(source, await readAhead(source), scratch, options);
+  } catch (error) {
+    await scratch.close();
+    throw error;
+  }
+}
+
+/** Lends a table to `use`, and closes it afterwards. */
+export async function withTable<K extends string, T>(
+  bytes: Bytes,
+  options: TableOptions<K>,
+  use: (table: Table<K>) => Promise<T>,
+): Promise<T> {
+  const table = await readTable(bytes, options);
+  try {
+    return await use(table);
+  } finally {
+    await table.close();
+  }
 }

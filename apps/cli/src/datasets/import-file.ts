@@ -1,7 +1,7 @@
-import { basename, extname } from 'node:path';
+import { parse } from 'node:path';
 import { connect, type ConnectionOptions } from '../api';
-import { openFile } from '../local-files';
-import { withProgress } from '../progress';
+import { withFile } from '../local-files';
+import { withProgressThrough } from '../progress';
 import { counted } from '../wording';
 import { datasetUrl } from './dataset-url';
 
@@ -12,6 +12,7 @@ interface ImportOptions extends ConnectionOptions {
   id?: string;
   header: boolean;
   encoding?: string;
+  sheet?: string;
   asDrafts?: boolean;
   dryRun?: boolean;
 }
@@ -26,8 +27,8 @@ interface Report {
 }
 
 function nameAfter(file: string): string {
-  const name = basename(file, extname(file))
-    .match(/[\p{L}\p{N}][\p{L}\p{M}\p{N}._-]*/gu)
+  const name = parse(file.replace(/\.gz$/i, ''))
+    .name.match(/[\p{L}\p{N}][\p{L}\p{M}\p{N}._-]*/gu)
     ?.join('-');
   if (!name) throw new Error('Name the dataset with --dataset.');
   return name;
@@ -53,20 +54,21 @@ function print(
 
 export async function importFile(file: string, options: ImportOptions): Promise<void> {
   const { url, token, tenant, dataset = nameAfter(file), ...query } = options;
-  const { chunks, size } = await openFile(file);
-  const response = await connect('ground-truth', options).fetch(
-    datasetUrl(dataset, 'import', query),
-    {
-      method: 'POST',
-      headers: { 'content-type': 'application/octet-stream' },
-      body: withProgress(chunks, size, (chunk) => chunk.length),
-      duplex: 'half',
-      // To be able to follow a redirect, fetch would keep the whole file in memory.
-      redirect: 'error',
-      window: null,
-    },
-  );
-  const report = (await response.json()) as Report;
+  const report = await withFile(file, async (bytes) => {
+    const response = await connect('ground-truth', options).fetch(
+      datasetUrl(dataset, 'import', query),
+      {
+        method: 'POST',
+        headers: { 'content-type': 'application/octet-stream' },
+        body: withProgressThrough(bytes, bytes),
+        duplex: 'half',
+        // To be able to follow a redirect, fetch would keep the whole file in memory.
+        redirect: 'error',
+        window: null,
+      },
+    );
+    return (await response.json()) as Report;
+  });
   print(report, dataset);
   if (report.errors.length > 0) process.exitCode = 1;
 }

@@ -75,11 +75,15 @@ export function eventsCommand(program: Command): void {
     events
       .command('import')
       .description('store the events of a file, each once; exits with 1 if any is rejected')
-      .argument('<file>', 'JSON Lines, JSON, CSV, TSV or Parquet; - for text on standard input')
+      .argument(
+        '<file>',
+        'CSV, TSV, JSON, JSON Lines, .xlsx or Parquet, gzipped or not; - for standard input',
+      )
       .option('--time-zone <name>', 'for times without a UTC offset, such as UTC or Europe/Berlin')
       .addOption(
         new Option('--date-order <order>', 'for dates such as 03/04/2026').choices(DATE_ORDERS),
       )
+      .option('--sheet <name>', "a workbook's sheet, by name or by position from 1")
       .option('--encoding <name>', 'a code page other than Windows-1252, such as shift_jis'),
   ).action(importEvents);
 

@@ -175,7 +175,11 @@ describe('assay events import', () => {
   it.each([
     ['a missing file', () => 'nothing.jsonl', 'there is no such file'],
     ['other columns', () => folder.write('other.csv', 'a,b\n1,2\n'), 'no column "unit_id"'],
-    ['Parquet that is cut short', () => folder.write('cut.parquet', 'PAR1'.padEnd(99)), 'damaged'],
+    [
+      'Parquet that is cut short',
+      () => folder.write('cut.parquet', 'PAR1\x15'.padEnd(99)),
+      'damaged',
+    ],
   ])('explains %s', async (_name, file, message) => {
     expect(await events('import', file())).toMatchObject({
       code: 1,

@@ -1,18 +1,18 @@
 import { setTimeout } from 'node:timers/promises';
 import type { IngestionSchemas } from '@assay/client';
-import { type DateOrder, readTable, type RowIssue } from '@assay/files';
+import { type DateOrder, type RowIssue, type Table, withTable } from '@assay/files';
 import { messageOf } from '@assay/problem-details';
 import { type Api, ApiError, connect, type ConnectionOptions } from '../api';
-import { openFile } from '../local-files';
-import { printOverProgress, withProgress } from '../progress';
+import { withFile } from '../local-files';
+import { printOverProgress, withProgressThrough } from '../progress';
 import { counted } from '../wording';
 import { COLUMNS, eventOfRow, KEY_COLUMN } from './event-of-row';
-import { isParquet, readParquet } from './read-parquet';
 
 interface ImportOptions extends ConnectionOptions {
   timeZone?: string;
   dateOrder?: DateOrder;
   encoding?: string;
+  sheet?: string;
 }
 
 interface ReadEvent {
@@ -24,12 +24,6 @@ interface ReadEvent {
 const MAX_DEPTH = 100;
 const BUSY = [429, 502, 503, 504];
 const WAITS_MS = [250, 1000, 4000, 15_000];
-
-async function bytesOf(file: string): Promise<AsyncIterable<Buffer>> {
-  if (await isParquet(file)) return readParquet(file);
-  const { chunks, size } = await openFile(file);
-  return withProgress(chunks, size, (chunk) => chunk.length);
-}
 
 /** Sends events one batch at a time, which keeps them in the file's order. */
 class Upload {
@@ -91,17 +85,12 @@ async function* readingAhead<T>(items: AsyncGenerator<T>): AsyncGenerator<T> {
   }
 }
 
-export async function importEvents(file: string, options: ImportOptions): Promise<void> {
-  const { timeZone, dateOrder, encoding } = options;
+async function importTable(
+  bytes: AsyncIterable<Buffer>,
+  table: Table<keyof typeof COLUMNS>,
+  options: ImportOptions,
+): Promise<void> {
   const upload = new Upload(connect('ingestion', options));
-  const table = await readTable(await bytesOf(file), {
-    columns: COLUMNS,
-    maxDepth: MAX_DEPTH,
-    skipLongLines: true,
-    timeZone,
-    dateOrder,
-    encoding,
-  });
   if (table.missing.length > 0) throw new Error(table.missing.join('\n'));
   const known: unknown[] = Object.values(table.mapping);
   const others = table.headers.filter((name) => !known.includes(name) && !KEY_COLUMN.test(name));
@@ -112,24 +101,42 @@ export async function importEvents(file: string, options: ImportOptions): Promis
 
   let rowsWithoutId = 0;
   const batches = table.batches((row): ReadEvent => {
-    const json = eventOfRow(row, timeZone !== undefined);
+    const json = eventOfRow(row, options.timeZone !== undefined);
     if (row.text('event_id') === undefined) rowsWithoutId++;
     return { row: row.number, json };
   });
   const summary = () =>
     `Imported ${counted(upload.imported, 'event')}; ${counted(upload.duplicates, 'duplicate')}, ${counted(upload.rejected, 'row')} rejected.`;
   try {
-    for await (const { values, errors } of readingAhead(batches)) await upload.add(values, errors);
+    for await (const { values, errors } of readingAhead(withProgressThrough(bytes, batches)))
+      await upload.add(values, errors);
   } catch (error) {
     throw new Error(
       `${messageOf(error)}\n${summary()} The import stopped early, and is safe to repeat.`,
       { cause: error },
     );
   }
+  for (const { message } of table.warnings) console.error(message);
   console.log(summary());
   if (rowsWithoutId > 0 && upload.duplicates > 0)
     console.error(
       'A row without an event_id counts as a duplicate if the same content was imported before, also from this file.',
     );
   if (upload.rejected > 0) process.exitCode = 1;
+}
+
+export function importEvents(file: string, options: ImportOptions): Promise<void> {
+  const { timeZone, dateOrder, encoding, sheet } = options;
+  const reading = {
+    columns: COLUMNS,
+    maxDepth: MAX_DEPTH,
+    skipLongLines: true,
+    timeZone,
+    dateOrder,
+    encoding,
+    sheet,
+  };
+  return withFile(file, (bytes) =>
+    withTable(bytes, reading, (table) => importTable(bytes, table, options)),
+  );
 }

@@ -1,10 +1,17 @@
-import type { Row } from '@assay/files';
+import type { Row, StoredFile } from '@assay/files';
 import { sql, type Write } from '@assay/platform';
 import { type Activity, notAfter, recordCompletions } from '../completions/completions.queries';
 import { usersById } from '../directory/people.queries';
 import type { CompletionImportQuery, ImportResult } from './imports.dto';
-import { idIn, openTable, requiredIdIn, storeRows, valuesOf, warnOf, warnOfGuess } from './rows';
-import type { FileBytes } from './upload';
+import {
+  idIn,
+  requiredIdIn,
+  storeRows,
+  valuesOf,
+  warnOf,
+  warnOfReading,
+  withCountedTable,
+} from './rows';
 
 const knownCourses = (tenantId: string) => sql`
   SELECT id AS value FROM courses WHERE tenant_id = ${tenantId}
@@ -12,7 +19,7 @@ const knownCourses = (tenantId: string) => sql`
 
 export async function importCompletions(
   write: Write,
-  file: FileBytes,
+  file: StoredFile,
   { courseId, ...reading }: CompletionImportQuery,
 ): Promise<Omit<ImportResult, 'dryRun'>> {
   const columns = {
@@ -45,15 +52,21 @@ export async function importCompletions(
     const known = await usersById(write.db, write.tenantId, userIds);
     for (const id of userIds) if (!known.has(id)) strangers.add(id);
   };
-  const table = await openTable(file, { columns, ...reading });
-  const result = await storeRows(table, read, store);
+  const { warnings, ...result } = await withCountedTable(
+    file,
+    { columns, ...reading },
+    async (table) => ({
+      ...(await storeRows(table, read, store)),
+      warnings: warnOfReading(table, reading.encoding),
+    }),
+  );
   for (const known of await valuesOf(write.db, knownCourses(write.tenantId))) courses.delete(known);
   return {
     ...result,
     created,
     unchanged: result.rows - result.rejected - created,
     warnings: [
-      ...warnOfGuess(table, reading.encoding),
+      ...warnings,
       ...warnOf('People whose completions will count once they are in the directory', [
         ...strangers,
       ]),

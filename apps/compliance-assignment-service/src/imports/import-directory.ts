@@ -1,11 +1,11 @@
+import type { StoredFile, Table } from '@assay/files';
 import { hash } from 'node:crypto';
 import { sql, type Sql, type Write } from '@assay/platform';
 import { blankUser, usersById } from '../directory/people.queries';
 import type { UsersService } from '../directory/users.service';
 import { HR_COLUMNS, type HrRecord, type HrRow, readHrRow } from './hr-row';
 import type { DirectoryImportQuery, DirectoryImportResult } from './imports.dto';
-import { openTable, storeRows, valuesOf, warnOf, warnOfGuess } from './rows';
-import type { FileBytes } from './upload';
+import { storeRows, valuesOf, warnOf, warnOfReading, withCountedTable } from './rows';
 
 const BATCH = 1000;
 
@@ -70,13 +70,12 @@ async function looseEnds({ db, tenantId }: Write): Promise<string[]> {
   ];
 }
 
-export async function importDirectory(
+async function importTable(
   directory: UsersService,
   write: Write,
-  file: FileBytes,
+  table: Table<keyof typeof HR_COLUMNS>,
   { encoding, deactivateMissing }: DirectoryImportQuery,
 ): Promise<Omit<DirectoryImportResult, 'dryRun'>> {
-  const table = await openTable(file, { columns: HR_COLUMNS, encoding });
   const mapped: string[] = Object.values(table.mapping);
   const names = await attributeNames(
     write,
@@ -114,6 +113,18 @@ export async function importDirectory(
     unchanged: read.rows - read.rejected - counts.created - counts.updated,
     deactivated: deactivateMissing ? await deactivateAllBut(directory, write, seen) : 0,
     attributes: [...inFile],
-    warnings: [...warnOfGuess(table, encoding), ...(await looseEnds(write))],
+    warnings: [...warnOfReading(table, encoding), ...(await looseEnds(write))],
   };
+}
+
+export function importDirectory(
+  directory: UsersService,
+  write: Write,
+  file: StoredFile,
+  query: DirectoryImportQuery,
+): Promise<Omit<DirectoryImportResult, 'dryRun'>> {
+  const { encoding, sheet } = query;
+  return withCountedTable(file, { columns: HR_COLUMNS, encoding, sheet }, (table) =>
+    importTable(directory, write, table, query),
+  );
 }

@@ -1,5 +1,5 @@
 import type { Readable } from 'node:stream';
-import { Endpoint, ManagementWrite, MIB, Policy, Roles } from '@assay/platform';
+import { Endpoint, ManagementWrite, Policy, Roles } from '@assay/platform';
 import { applyDecorators, Body, Controller, Post, Query } from '@nestjs/common';
 import { ApiBody, ApiConsumes, ApiHeader } from '@nestjs/swagger';
 import { type KeyedContext, KeyedCtx } from '../writes/idempotency';
@@ -10,14 +10,16 @@ import {
   ImportResult,
 } from './imports.dto';
 import { ImportsService } from './imports.service';
+import { MAX_FILE_BYTES } from './upload';
 
 const TakesFile = (): MethodDecorator =>
   applyDecorators(
     ManagementWrite(),
-    Policy({ body: { as: 'stream', maxBytes: 50 * MIB } }),
+    Policy({ body: { as: 'stream', maxBytes: MAX_FILE_BYTES } }),
     ApiConsumes('text/csv', 'application/json', 'application/octet-stream'),
     ApiBody({
-      description: 'CSV, TSV, JSON or JSON Lines.',
+      description:
+        'CSV, TSV, JSON, JSON Lines, .xlsx or Parquet, gzipped or not, of any content type.',
       schema: { type: 'string', format: 'binary' },
     }),
     ApiHeader({

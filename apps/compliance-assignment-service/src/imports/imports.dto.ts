@@ -9,6 +9,8 @@ const integer = true;
 export class ImportQuery {
   @TextField({ optional, description: 'For a code page other than Windows-1252.' })
   encoding?: string;
+  @TextField({ optional, description: "A workbook's sheet, by name or by position from 1." })
+  sheet?: string;
 }
 
 export class DirectoryImportQuery extends ImportQuery {

@@ -1,4 +1,5 @@
 import type { Readable } from 'node:stream';
+import type { StoredFile } from '@assay/files';
 import { TenantQueue, type Write } from '@assay/platform';
 import { invalid, type Problem } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
@@ -12,7 +13,7 @@ import type {
   DirectoryImportResult,
   ImportResult,
 } from './imports.dto';
-import { type FileBytes, withUpload } from './upload';
+import { withUpload } from './upload';
 
 type Figures = Omit<ImportResult, 'dryRun'>;
 
@@ -56,10 +57,10 @@ export class ImportsService {
     ctx: KeyedContext,
     body: Readable | undefined,
     action: string,
-    importer: (write: Write, file: FileBytes) => Promise<Result>,
+    importer: (write: Write, file: StoredFile) => Promise<Result>,
   ): Promise<Result & { dryRun: boolean }> {
     const { tenantId, dryRun, signal } = ctx;
-    const store = async (write: Write, file: FileBytes, sha256: string) => {
+    const store = async (write: Write, file: StoredFile, sha256: string) => {
       const result = await importer(write, file);
       const { rejected, errors, ...figures } = result;
       // A dry run lists the bad rows instead.

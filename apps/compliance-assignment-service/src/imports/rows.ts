@@ -1,10 +1,10 @@
-import { readTable, type Row, type Table, type TableOptions } from '@assay/files';
+import { type Row, type StoredFile, type Table, type TableOptions, withTable } from '@assay/files';
 import { queryRows, type Sql } from '@assay/platform';
 import { invalid } from '@assay/problem-details';
 import type { EntityManager } from 'typeorm';
 import { ID, isId } from '../api/fields';
 import type { ImportResult } from './imports.dto';
-import type { FileBytes } from './upload';
+import { MAX_FILE_BYTES } from './upload';
 
 const MAX_ROWS = 500_000;
 const MAX_LISTED = 50;
@@ -26,17 +26,21 @@ export const requiredIdIn = <K extends string>(row: Row<K>, key: K): string =>
   idIn(row, key) ?? row.requiredText(key);
 
 /** Counts the rows first: reading them is quick, and storing half a million only to refuse is not. */
-export async function openTable<K extends string>(
-  file: FileBytes,
+export async function withCountedTable<K extends string, T>(
+  file: StoredFile,
   options: TableOptions<K>,
-): Promise<Table<K>> {
-  let rows = 0;
-  for await (const { values, errors } of (await readTable(file, options)).batches(() => null)) {
-    rows += values.length + errors.length;
-    if (rows > MAX_ROWS) throw invalid(`The file has more than ${MAX_ROWS} rows: split it`);
-  }
-  if (rows === 0) throw invalid('The file has no rows');
-  return readTable(file, options);
+  use: (table: Table<K>) => Promise<T>,
+): Promise<T> {
+  const limited = { ...options, maxBytes: MAX_FILE_BYTES };
+  await withTable(file, limited, async (table) => {
+    let rows = 0;
+    for await (const { values, errors } of table.batches(() => null)) {
+      rows += values.length + errors.length;
+      if (rows > MAX_ROWS) throw invalid(`The file has more than ${MAX_ROWS} rows: split it`);
+    }
+    if (rows === 0) throw invalid('The file has no rows');
+  });
+  return withTable(file, limited, use);
 }
 
 /** Stores the good rows in batches, and counts the bad. Whether any of it stays is settled later. */
@@ -61,11 +65,13 @@ export const warnOf = (what: string, ids: string[]): string[] =>
     ? []
     : [`${what} (${ids.length}): ${ids.slice(0, 10).join(', ')}${ids.length > 10 ? ', …' : ''}`];
 
-/** Another code page can pass for the Western one, with no error but wrong names. */
-export const warnOfGuess = (table: { encoding: string }, named: string | undefined): string[] =>
-  table.encoding === 'windows-1252' && !named
+/** How the file was read. Another code page can pass for the Western one, with wrong names. */
+export const warnOfReading = (table: Table<string>, named: string | undefined): string[] => [
+  ...table.warnings.map(({ message }) => message),
+  ...(table.encoding === 'windows-1252' && !named
     ? ['The file is not UTF-8 and was read as Windows-1252. If names look wrong, set encoding.']
-    : [];
+    : []),
+];
 
 /** The `value` column of a query. */
 export async function valuesOf(db: EntityManager, query: Sql): Promise<string[]> {

@@ -3,7 +3,6 @@ import {
   Ctx,
   Endpoint,
   ManagementWrite,
-  MIB,
   Policy,
   type RequestContext,
   Roles,
@@ -12,7 +11,7 @@ import { Controller, Param, Post, Query, Req } from '@nestjs/common';
 import { ApiBody, ApiConsumes } from '@nestjs/swagger';
 import type { FastifyRequest } from 'fastify';
 import { DatasetPath } from '../datasets/datasets.dto';
-import { ImportQuery, ImportReport } from './imports.dto';
+import { ImportQuery, ImportReport, MAX_FILE_BYTES } from './imports.dto';
 import { ImportsService } from './imports.service';
 
 @Controller('v1/datasets/:dataset/import')
@@ -22,14 +21,15 @@ export class ImportsController {
   @Post()
   @Roles('curator')
   @ManagementWrite()
-  @Policy({ body: { as: 'stream', maxBytes: 2048 * MIB } })
+  @Policy({ body: { as: 'stream', maxBytes: MAX_FILE_BYTES, keepsGzip: true } })
   @Endpoint(
     'Add the rows of a file to a dataset, creating it; nothing is overwritten',
     ImportReport,
   )
   @ApiConsumes('application/octet-stream')
   @ApiBody({
-    description: 'CSV, TSV, JSON or JSON Lines, of any content type.',
+    description:
+      'CSV, TSV, JSON, JSON Lines, .xlsx or Parquet, gzipped or not, of any content type.',
     schema: { type: 'string', format: 'binary' },
   })
   import(

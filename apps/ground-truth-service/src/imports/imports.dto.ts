@@ -1,4 +1,7 @@
-import { BooleanField, EnumField, NestedField, NumberField, TextField } from '@assay/platform';
+import { FORMATS } from '@assay/files';
+import { BooleanField, EnumField, MIB, NestedField, NumberField, TextField } from '@assay/platform';
+
+export const MAX_FILE_BYTES = 2048 * MIB;
 
 const [optional, nullable] = [true, true];
 const count = { integer: true };
@@ -15,6 +18,8 @@ export class ImportQuery {
   header = true;
   @TextField({ optional, description: 'For a code page other than Windows-1252.' })
   encoding?: string;
+  @TextField({ optional, description: "A workbook's sheet, by name or by position from 1." })
+  sheet?: string;
   @BooleanField({ optional, description: 'Ignore the statuses in the file, to review it again.' })
   asDrafts = false;
 }
@@ -37,7 +42,7 @@ class ColumnChoice {
 }
 
 export class FilePreview {
-  @EnumField(['csv', 'tsv', 'json', 'jsonl']) format!: string;
+  @EnumField(FORMATS) format!: string;
   @TextField() encoding!: string;
   @TextField({ ...anyLength, list: {} }) columns!: string[];
   @NestedField(() => ColumnChoice, { description: 'The column that each is read from.' })

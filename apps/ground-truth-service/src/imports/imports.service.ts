@@ -1,11 +1,11 @@
-import { readTable, type Table } from '@assay/files';
+import { type Bytes, type Table, withTable } from '@assay/files';
 import { Database, execute, type RequestContext, sql, type Write, Writes } from '@assay/platform';
 import { invalid, Problem } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
 import { DatasetsService } from '../datasets/datasets.service';
 import type { Content } from '../items/item';
 import { ItemsService } from '../items/items.service';
-import { type FilePreview, type ImportQuery, ImportReport } from './imports.dto';
+import { type FilePreview, type ImportQuery, ImportReport, MAX_FILE_BYTES } from './imports.dto';
 import { columnsFor, type Field, itemFromRow } from './item-from-row';
 import { resultsOf, RolledBackRows, type RowResult } from './row-results';
 
@@ -39,14 +39,29 @@ export class ImportsService {
     private readonly items: ItemsService,
   ) {}
 
-  async import(
+  import(
     ctx: RequestContext,
     name: string,
-    file: AsyncIterable<Buffer> | Buffer[],
+    file: Bytes,
     query: ImportQuery,
   ): Promise<ImportReport> {
-    const { header, encoding } = query;
-    const table = await readTable(file, { columns: columnsFor(query), header, encoding });
+    const { header, encoding, sheet } = query;
+    const options = {
+      columns: columnsFor(query),
+      header,
+      encoding,
+      sheet,
+      maxBytes: MAX_FILE_BYTES,
+    };
+    return withTable(file, options, (table) => this.importTable(ctx, name, table, query));
+  }
+
+  private async importTable(
+    ctx: RequestContext,
+    name: string,
+    table: Table<Field>,
+    query: ImportQuery,
+  ): Promise<ImportReport> {
     const report = new ImportReport();
     report.errors = table.missing.map((missing) => ({ row: 1, message: `${missing}. ${ADVICE}` }));
     if (ctx.dryRun) {
@@ -102,6 +117,7 @@ export class ImportsService {
           });
       });
     }
+    report.warnings.unshift(...table.warnings);
     if (table.encoding === 'windows-1252' && !query.encoding)
       report.warnings.unshift({ row: 1, message: GUESSED });
   }

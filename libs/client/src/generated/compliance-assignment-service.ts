@@ -2994,6 +2994,8 @@ export interface operations {
             query?: {
                 /** @description For a code page other than Windows-1252. */
                 encoding?: string;
+                /** @description A workbook's sheet, by name or by position from 1. */
+                sheet?: string;
                 /** @description The file is everyone: whoever it lacks has left. */
                 deactivateMissing?: boolean;
                 /** @description Checks and answers as usual, but changes nothing. */
@@ -3009,7 +3011,7 @@ export interface operations {
             path?: never;
             cookie?: never;
         };
-        /** @description CSV, TSV, JSON or JSON Lines. */
+        /** @description CSV, TSV, JSON, JSON Lines, .xlsx or Parquet, gzipped or not, of any content type. */
         requestBody: {
             content: {
                 "text/csv": string;
@@ -3043,6 +3045,8 @@ export interface operations {
             query?: {
                 /** @description For a code page other than Windows-1252. */
                 encoding?: string;
+                /** @description A workbook's sheet, by name or by position from 1. */
+                sheet?: string;
                 /** @description For a file without that column. */
                 courseId?: string;
                 dateOrder?: "dmy" | "mdy";
@@ -3061,7 +3065,7 @@ export interface operations {
             path?: never;
             cookie?: never;
         };
-        /** @description CSV, TSV, JSON or JSON Lines. */
+        /** @description CSV, TSV, JSON, JSON Lines, .xlsx or Parquet, gzipped or not, of any content type. */
         requestBody: {
             content: {
                 "text/csv": string;

@@ -707,7 +707,7 @@ export interface components {
         };
         FilePreview: {
             /** @enum {string} */
-            format: "csv" | "tsv" | "json" | "jsonl";
+            format: "csv" | "tsv" | "json" | "jsonl" | "xlsx" | "parquet";
             encoding: string;
             columns: string[];
             /** @description The column that each is read from. */
@@ -1527,6 +1527,8 @@ export interface operations {
                 header?: boolean;
                 /** @description For a code page other than Windows-1252. */
                 encoding?: string;
+                /** @description A workbook's sheet, by name or by position from 1. */
+                sheet?: string;
                 /** @description Ignore the statuses in the file, to review it again. */
                 asDrafts?: boolean;
                 /** @description Checks and answers as usual, but changes nothing. */
@@ -1540,7 +1542,7 @@ export interface operations {
             };
             cookie?: never;
         };
-        /** @description CSV, TSV, JSON or JSON Lines, of any content type. */
+        /** @description CSV, TSV, JSON, JSON Lines, .xlsx or Parquet, gzipped or not, of any content type. */
         requestBody: {
             content: {
                 "application/octet-stream": string;

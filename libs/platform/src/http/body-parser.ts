@@ -26,10 +26,11 @@ const overLimit = (policy: BodyPolicy): Problem =>
 const unreadable = (error: unknown): Problem =>
   invalid(`The request body cannot be read: ${messageOf(error)}`);
 
-function decompressed(request: FastifyRequest, payload: Readable): Readable {
+function decompressed(request: FastifyRequest, payload: Readable, policy: BodyPolicy): Readable {
   const encoding = request.headers['content-encoding']?.toLowerCase() ?? 'identity';
   if (encoding === 'identity') return payload;
   if (encoding !== 'gzip') throw unsupportedMediaType('Content-Encoding must be gzip or absent');
+  if (policy.keepsGzip) return payload;
   const gunzip = createGunzip();
   payload.on('error', (error) => gunzip.destroy(error));
   return payload.pipe(gunzip);
@@ -128,7 +129,7 @@ export function installBodyParser(fastify: FastifyInstance): void {
         throw unsupportedMediaType(
           'Send the file itself as the body, as curl --data-binary does, not a form',
         );
-      body = decompressed(request, payload);
+      body = decompressed(request, payload, policy);
     } catch (error) {
       done(error as Problem);
       return;

@@ -21,6 +21,8 @@ export interface BodyPolicy {
   as: 'json' | 'text' | 'bytes' | 'stream' | ((bytes: Buffer) => unknown);
   /** Counted after decompression. */
   maxBytes: number;
+  /** A gzipped `stream` is left so, for a handler that recognises gzip and limits its size itself. */
+  keepsGzip?: boolean;
   /** What a 413 says, if the contract has words for it. */
   tooLarge?: string;
 }

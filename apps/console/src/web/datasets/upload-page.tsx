@@ -8,7 +8,7 @@ import { groundTruth } from '../api/clients';
 import { asBody, fileKey } from '../api/files';
 import { useWrite } from '../api/use-write';
 import { ErrorNotice } from '../ui/error-notice';
-import { EncodingSelect, FileDrop } from '../ui/file-drop';
+import { EncodingSelect, FileDrop, isWorkbook, SheetInput } from '../ui/file-drop';
 import { countOf } from '../ui/format';
 import { Loaded } from '../ui/loaded';
 import { Page } from '../ui/page';
@@ -22,13 +22,14 @@ interface Choices {
   id?: string;
   header?: boolean;
   encoding?: string;
+  sheet?: string;
   asDrafts?: boolean;
 }
 
 /** What a dataset's name may hold, of the file's name without its ending. */
 const nameFrom = (file: File) =>
   file.name
-    .replace(/\.\w+$/, '')
+    .replace(/\.\w+(\.gz)?$/i, '')
     .replace(/[^\p{L}\p{M}\p{N}]+/gu, '-')
     .replace(/^-|-$/g, '');
 
@@ -120,10 +121,18 @@ export function UploadPage() {
                 onChange={(event) => choose({ [field]: event.target.value || undefined })}
               />
             ))}
-            <EncodingSelect
-              value={choices.encoding}
-              onChange={(encoding) => choose({ encoding })}
-            />
+            {isWorkbook(file) ? (
+              <SheetInput
+                key={String(fileKey(file))}
+                value={choices.sheet}
+                onChange={(sheet) => choose({ sheet })}
+              />
+            ) : (
+              <EncodingSelect
+                value={choices.encoding}
+                onChange={(encoding) => choose({ encoding })}
+              />
+            )}
           </SimpleGrid>
           <Group>
             <Checkbox

@@ -1,5 +1,6 @@
-import { NativeSelect, Paper, Stack, Text } from '@mantine/core';
+import { NativeSelect, Paper, Stack, Text, TextInput } from '@mantine/core';
 import { IconFileSpreadsheet } from '@tabler/icons-react';
+import { useState } from 'react';
 import classes from './file-drop.module.css';
 
 /** The browser's own file input, stretched unseen over the box: it takes keys, clicks and drops. */
@@ -27,7 +28,8 @@ export function FileDrop({
           {file?.name ?? 'Drop a file here, or choose one'}
         </Text>
         <Text size="xs" c="dimmed">
-          CSV, TSV, JSON or JSON Lines. Nothing is stored until you import it.
+          Excel (.xlsx), CSV, TSV, JSON, JSON Lines or Parquet, gzipped or not. Nothing is stored
+          until you import it.
         </Text>
       </Stack>
     </Paper>
@@ -62,6 +64,30 @@ export function EncodingSelect({
       data={ENCODINGS}
       value={value}
       onChange={(event) => onChange(event.target.value || undefined)}
+    />
+  );
+}
+
+export const isWorkbook = (file: File): boolean => /\.xl[st][xm](\.gz)?$/i.test(file.name);
+
+/** Each change sends the file again, so it waits until the name is whole. */
+export function SheetInput({
+  value,
+  onChange,
+}: {
+  value?: string;
+  onChange: (sheet?: string) => void;
+}) {
+  const [draft, setDraft] = useState(value ?? '');
+  const commit = () => onChange(draft.trim() || undefined);
+  return (
+    <TextInput
+      label="Sheet"
+      value={draft}
+      onChange={({ target }) => setDraft(target.value)}
+      placeholder="Automatic"
+      onBlur={commit}
+      onKeyDown={({ key }) => key === 'Enter' && commit()}
     />
   );
 }

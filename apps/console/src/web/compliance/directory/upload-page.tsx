@@ -7,7 +7,7 @@ import { asBody, fileKey } from '../../api/files';
 import { useWrite } from '../../api/use-write';
 import { ErrorNotice, Warnings } from '../../ui/error-notice';
 import { Figures } from '../../ui/facts';
-import { EncodingSelect, FileDrop } from '../../ui/file-drop';
+import { EncodingSelect, FileDrop, isWorkbook, SheetInput } from '../../ui/file-drop';
 import { PageTabs } from '../../ui/filters';
 import { countOf, formatCount } from '../../ui/format';
 import { Loaded } from '../../ui/loaded';
@@ -59,7 +59,10 @@ function Outcome({
 interface UploadProps<Options> {
   hint: string;
   options: Options;
-  send: (file: File, query: Options & { encoding?: string; dryRun?: boolean }) => Promise<Result>;
+  send: (
+    file: File,
+    query: Options & { encoding?: string; sheet?: string; dryRun?: boolean },
+  ) => Promise<Result>;
   children: ReactNode;
 }
 
@@ -67,7 +70,8 @@ interface UploadProps<Options> {
 function Upload<Options extends object>({ hint, options, send, children }: UploadProps<Options>) {
   const [file, setFile] = useState<File | null>(null);
   const [encoding, setEncoding] = useState<string>();
-  const query = { ...options, encoding };
+  const [sheet, setSheet] = useState<string>();
+  const query = { ...options, ...(file && isWorkbook(file) ? { sheet } : { encoding }) };
   const trial = useQuery({
     queryKey: ['trial import', fileKey(file), query],
     queryFn: () => file && send(file, { ...query, dryRun: true }),
@@ -92,7 +96,11 @@ function Upload<Options extends object>({ hint, options, send, children }: Uploa
       {file && (
         <>
           <SimpleGrid cols={{ base: 1, xs: 3 }}>
-            <EncodingSelect value={encoding} onChange={setEncoding} />
+            {isWorkbook(file) ? (
+              <SheetInput value={sheet} onChange={setSheet} />
+            ) : (
+              <EncodingSelect value={encoding} onChange={setEncoding} />
+            )}
             {children}
           </SimpleGrid>
           <Loaded query={trial}>{(result) => result && <Outcome {...result} />}</Loaded>
