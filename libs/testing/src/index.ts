@@ -10,3 +10,4 @@ export { builtApp, spawnService } from './processes';
 export { sendThenRead } from './send-then-read';
 export { TestService, useService } from './test-service';
 export { useWebhookReceiver } from './webhook-receiver';
+export { workbookOf, zipOf } from './workbooks';

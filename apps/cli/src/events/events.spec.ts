@@ -2,8 +2,9 @@ import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { EventBuffer, EventInspector } from '@assay/client';
-import { ApiClient, createDatabase, spawnService, TEST_SECRET } from '@assay/testing';
+import { ApiClient, createDatabase, spawnService, TEST_SECRET, workbookOf } from '@assay/testing';
 import { assay, useFolder } from '../cli.fixtures';
 
 const folder = useFolder();
@@ -47,6 +48,22 @@ async function withServer(handler, use) {
     server.close();
   }
 }
+
+it('a sheet of a workbook and a gzip file give the events that CSV gives', async () => {
+  const header = Object.keys(event());
+  const time = { xml: '<v>43831.5</v>', format: 'm/d/yy h:mm' };
+  const rows = [header, ['plan_accepted', 'user', { xml: '<v>7</v>', format: '000' }, time]];
+  const book = await workbookOf({ Old: [header], New: { rows, hiddenRows: [2] } });
+  expect(
+    await events('import', folder.write('a.xlsx', book), '--sheet', 'New', '--time-zone', 'UTC'),
+  ).toEqual({
+    code: 0,
+    stdout: 'Imported 1 event; 0 duplicates, 0 rows rejected.\n',
+    stderr: 'Row 2 is hidden, and was read.\n',
+  });
+  const csv = gzipSync(`${header.join()}\nplan_accepted,user,007,2020-01-01T12:00:00Z`);
+  expect((await events('import', folder.write('a.csv.gz', csv))).stdout).toMatch(/1 duplicate/);
+});
 
 describe.each(['jsonl', 'parquet'])('an export as %s', (format) => {
   it('gives another tenant the same events, however often it is imported', async () => {
