@@ -20,7 +20,7 @@ export interface JsonOptions {
   skipLongLines?: boolean;
 }
 
-function toRow(json: string, number: number, { maxDepth }: JsonOptions): SourceRow {
+export function jsonRow(json: string, number: number, { maxDepth }: JsonOptions): SourceRow {
   if (json.length > MAX_ROW_SIZE) throw rowTooLong(number);
   const row: SourceRow = { number, size: json.length, fields: new Map(), json };
   try {
@@ -46,7 +46,7 @@ async function* readLines(
       number++;
       if (options.skipLongLines && line.length > MAX_ROW_SIZE)
         return { number, size: 0, fields: new Map(), fault: 'is longer than 2 MiB' };
-      return line.trim() === '' ? [] : toRow(line.trim(), number, options);
+      return line.trim() === '' ? [] : jsonRow(line.trim(), number, options);
     });
   for await (const chunk of text) {
     const lines = chunk.slice(Number(afterCr && chunk.startsWith('\n'))).split(/\r\n?|\n/);
@@ -76,7 +76,7 @@ async function* readValues(
     let start = 0;
     const cutAt = (end: number, next: number) => {
       const json = (unfinished + chunk.slice(start, end)).trim();
-      if (json !== '') rows.push(toRow(json, ++number, options));
+      if (json !== '') rows.push(jsonRow(json, ++number, options));
       [unfinished, start] = ['', next];
     };
     for (let at = 0; at < chunk.length; at++) {
@@ -114,13 +114,23 @@ function keysOf(head: string): string[] | undefined {
   }
 }
 
+const namesIn = (json: string): string[] =>
+  [...json.matchAll(/"([^"]*)"\s*:/g)].map(([, name = '']) => name);
+
 /** Where the rows begin in `[…]` or in a wrapper such as `{"data": […]}`, which names no column. */
 function startOfList(head: string, columns: Columns<string>): number | undefined {
   const opening = /^\s*\[|^\s*\{[^[]*\[(?=\s*\{)/.exec(head)?.[0];
   if (!opening?.includes('{')) return opening?.length;
-  const keys = keysOf(head) ?? [...opening.matchAll(/"([^"]*)"\s*:/g)].map(([, key = '']) => key);
-  const found = Object.keys(matchColumns(keys, columns)).map((key) => columns[key]);
-  return found.some((column) => column?.required) ? undefined : opening.length;
+  const keys = keysOf(head) ?? namesIn(opening);
+  const requiredAmong = (names: string[]) =>
+    Object.entries(matchColumns(names, columns)).find(([key]) => columns[key]?.required)?.[1];
+  const own = requiredAmong(keys);
+  if (own === undefined) return opening.length;
+  // The list may be named like a column, as in `{"conversations": [{"question": …}]}`.
+  const firstRow = /^[^[}]*/.exec(head.slice(opening.length))?.[0] ?? '';
+  return own === namesIn(opening).at(-1) && requiredAmong(namesIn(firstRow))
+    ? opening.length
+    : undefined;
 }
 
 export function jsonSource(
