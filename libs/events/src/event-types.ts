@@ -19,10 +19,6 @@ export const ANSWER_REVIEWED = 'custom.answer_reviewed';
 export const ANSWER_JUDGED = 'custom.answer_judged';
 
 /** Other services act on these, so a plain producer could otherwise complete someone's training. */
-const RESERVED_TYPES = [
-  'custom.course_started',
-  'custom.course_completed',
-  ANSWER_REVIEWED,
-];
+const RESERVED_TYPES = ['custom.course_started', 'custom.course_completed', ANSWER_REVIEWED];
 
 export const isReservedType = (type: string): boolean => RESERVED_TYPES.includes(type);

@@ -1,10 +1,5 @@
 export { type Comparison, NO_COMPARISON, sequentialInterval, type Test } from './comparison';
-export {
-  compareJudged,
-  judgedMeanOf,
-  judgedUnit,
-  judgeGain,
-} from './judged';
+export { compareJudged, judgedMeanOf, judgedUnit, judgeGain } from './judged';
 export { compareMeans, type MeanOptions } from './means';
 export { type Arm, contributorsOf, meanOf, type Shape } from './moments';
 export { type Plan, planErrors, planExperiment, type PlanInput } from './plan';

@@ -36,7 +36,8 @@ function scores(seed, units, most) {
 
 /** Without Bessel's corrections, which neither oracle makes. */
 function uncorrected(sample) {
-  const { judgedUnits, reviewedUnits, ofJudge, ofCorrection, covariance } = judgedVarianceOf(sample);
+  const { judgedUnits, reviewedUnits, ofJudge, ofCorrection, covariance } =
+    judgedVarianceOf(sample);
   return {
     ofJudge: ofJudge * (1 - 1 / judgedUnits),
     ofCorrection: ofCorrection * (1 - 1 / reviewedUnits),

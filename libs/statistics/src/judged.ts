@@ -160,7 +160,9 @@ export function compareJudged(all: Pair<Arm>[], alpha?: number): Comparison {
  */
 export function judgeGain(arms: { judged: Arm; experts: Arm }[]): number | null {
   const isEnough = ({ judged, experts }: (typeof arms)[number]) =>
-    lackOf(judged) === 0 && judgedVarianceOf(judged).reviewedUnits >= 2 && experts.sums.contributors >= 2;
+    lackOf(judged) === 0 &&
+    judgedVarianceOf(judged).reviewedUnits >= 2 &&
+    experts.sums.contributors >= 2;
   if (!arms.every(isEnough)) return null;
   const alone = sum(arms, ({ experts }) => new Moments(experts, 'ratio').variance(DURING));
   return alone > 0 ? 1 - sum(arms, ({ judged }) => whole(judgedVarianceOf(judged))) / alone : null;

@@ -23,7 +23,7 @@ class MetricSource {
   @TextField() name!: string;
   @EnumField(KINDS, {
     description:
-      '`conversion`, `count` and `sum` are per unit; `mean` and `quantile` are per event; a `ratio` divides two totals; `judged` is the mean of a model\'s scores, corrected by those of experts.',
+      "`conversion`, `count` and `sum` are per unit; `mean` and `quantile` are per event; a `ratio` divides two totals; `judged` is the mean of a model's scores, corrected by those of experts.",
   })
   kind!: Kind;
   @TextField({
@@ -63,7 +63,11 @@ class MetricSource {
 }
 
 export class NewMetric extends MetricSource {
-  @TextField({ optional: true, example: 'plan_accepted', description: 'Required, unless `kind` is `judged`.' })
+  @TextField({
+    optional: true,
+    example: 'plan_accepted',
+    description: 'Required, unless `kind` is `judged`.',
+  })
   event_type?: string;
   @EnumField(GOALS, { optional: true, description: 'Defaults to `increase`.' })
   goal?: Metric['goal'];

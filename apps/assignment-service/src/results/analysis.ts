@@ -2,12 +2,7 @@ import { checkSampleRatio } from '@assay/statistics';
 import type { Experiment } from '../experiments/experiment.entity';
 import { Figures, type StoredCell } from '../tallies/cells';
 import type { Reading } from '../tallies/tally-reader';
-import {
-  ALL_UNITS,
-  analyseMetric,
-  type Analysis,
-  metricResultOf,
-} from './metric-analysis';
+import { ALL_UNITS, analyseMetric, type Analysis, metricResultOf } from './metric-analysis';
 import type { Arm } from './methods/method';
 import { recommend } from './recommendation';
 import type { Results, SegmentResult } from './results.dto';

@@ -19,7 +19,8 @@ export function* judgeWarnings({ name, field }: Metric, outcomes: ArmOutcome[]):
   for (const { arm, judged, comparison } of outcomes) {
     const { reviewsLacking, variance_reduction: gain } = comparison;
     const variant = arm.variant.name;
-    if (reviewsLacking) yield `${name}: ${variant} cannot be tested, because ${reasonOf(reviewsLacking)}.`;
+    if (reviewsLacking)
+      yield `${name}: ${variant} cannot be tested, because ${reasonOf(reviewsLacking)}.`;
     if (gain !== null && gain <= 0)
       yield `${name}: for ${variant} the judge adds nothing. The figures are unbiased, but the experts' scores alone would give a narrower interval.`;
     if (judged && judged.unpaired > UNPAIRED_SHARE * (judged.unpaired + judged.reviewed))

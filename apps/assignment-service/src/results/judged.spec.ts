@@ -65,7 +65,12 @@ it.each([1, 2, 3, 4, 5, 6])('pairs the scores of an answer in whatever order: %i
 });
 
 it('names no winner where the judge favours a variant and the experts do not', async () => {
-  const alone = { name: 'judge', kind: 'mean', event_type: 'custom.answer_judged', field: 'helpful' };
+  const alone = {
+    name: 'judge',
+    kind: 'mean',
+    event_type: 'custom.answer_judged',
+    field: 'helpful',
+  };
   await setUp({ metrics: [helpful, alone] });
   await probe.publishEvents(
     answers(840, (at, arm) => {
@@ -95,7 +100,9 @@ it('ships a variant that the experts confirm, although the judge sees no differe
 
 it('warns of a judge that adds nothing', async () => {
   await setUp({ metrics: [helpful] });
-  await probe.publishEvents(answers(200, (at) => [at % 2, at % 5 ? undefined : Number(at % 3 > 0)]));
+  await probe.publishEvents(
+    answers(200, (at) => [at % 2, at % 5 ? undefined : Number(at % 3 > 0)]),
+  );
   expect((await results()).warnings).toEqual([expect.stringContaining('the judge adds nothing')]);
 });
 

@@ -1,4 +1,10 @@
-import { ALPHA, type Comparison, NO_COMPARISON, type SampleRatio, type Test } from '@assay/statistics';
+import {
+  ALPHA,
+  type Comparison,
+  NO_COMPARISON,
+  type SampleRatio,
+  type Test,
+} from '@assay/statistics';
 import type { Metric } from '../experiments/metric';
 import type { Figures } from '../tallies/cells';
 import { indexIn } from '../tallies/plan';
@@ -31,7 +37,12 @@ export interface Analysis {
 
 export const ALL_UNITS: Slice = { segment: '', label: '', among: 1 };
 
-function methodFor(metric: Metric, measure: number, reading: Reading, slice: Slice): Method | undefined {
+function methodFor(
+  metric: Metric,
+  measure: number,
+  reading: Reading,
+  slice: Slice,
+): Method | undefined {
   if (measure < 0) return undefined;
   if (metric.quantile) return byQuantiles(metric, metric.quantile, reading, slice);
   return (metric.kind === 'judged' ? byJudge : byMeans)(metric, measure, reading);
@@ -82,7 +93,10 @@ export const metricResultOf = ({ metric, outcomes }: MetricAnalysis): MetricResu
       units: arm.total.units,
       contributing_units: contributors,
       mean,
-      ...(metric.kind === 'judged' && { judge_mean: judged?.judgeMean ?? null, reviewed: judged?.reviewed ?? 0 }),
+      ...(metric.kind === 'judged' && {
+        judge_mean: judged?.judgeMean ?? null,
+        reviewed: judged?.reviewed ?? 0,
+      }),
       ...shown,
       daily,
     };

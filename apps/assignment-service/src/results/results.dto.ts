@@ -57,9 +57,17 @@ export class VariantResult {
   })
   contributing_units!: number;
   @NumberField({ nullable, description: 'For a quantile, the quantile.' }) mean!: number | null;
-  @NumberField({ optional: true, nullable, description: "For a judged metric, the judge's mean before the experts' correction." })
+  @NumberField({
+    optional: true,
+    nullable,
+    description: "For a judged metric, the judge's mean before the experts' correction.",
+  })
   judge_mean?: number | null;
-  @NumberField({ ...count, optional: true, description: 'For a judged metric, the answers that both the judge and an expert have scored.' })
+  @NumberField({
+    ...count,
+    optional: true,
+    description: 'For a judged metric, the answers that both the judge and an expert have scored.',
+  })
   reviewed?: number;
   @NumberField({ nullable, description: 'From the control.' }) difference!: number | null;
   @NumberField({ nullable, description: "The difference over the size of the control's mean." })
@@ -77,7 +85,11 @@ export class VariantResult {
       'The smallest difference that the sequential test has an 80% chance of showing so far.',
   })
   detectable_effect!: number | null;
-  @NumberField({ nullable, description: "The share of the variance that CUPED removed. For a judged metric, the share that the judge removed from the experts' own means; it can be negative." })
+  @NumberField({
+    nullable,
+    description:
+      "The share of the variance that CUPED removed. For a judged metric, the share that the judge removed from the experts' own means; it can be negative.",
+  })
   variance_reduction!: number | null;
   @NestedField(() => DailyResult, { list: { max: 100_000 } }) daily!: DailyResult[];
 }

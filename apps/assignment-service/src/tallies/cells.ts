@@ -17,7 +17,13 @@ export interface CellKey {
 
 /** Units that the results warn of, by the reason. */
 export type Oddity =
-  'mixed' | 'too_busy' | 'unknown_variant' | 'joint' | 'loose_links' | 'stray_scores' | `foreign_${UnitType}`;
+  | 'mixed'
+  | 'too_busy'
+  | 'unknown_variant'
+  | 'joint'
+  | 'loose_links'
+  | 'stray_scores'
+  | `foreign_${UnitType}`;
 
 export interface CellFigures {
   oddities: Partial<Record<Oddity, number>>;

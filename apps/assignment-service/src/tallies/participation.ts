@@ -219,7 +219,11 @@ export class ParticipationRules {
         ? facts.filter(({ time }) => time <= entry.time + window_hours * 3_600_000)
         : facts;
       const keepsValues = kind === 'quantile' && isAnalysed(participation);
-      meter.addAll(totals, withoutReplaced(inWindow), keepsValues ? (value) => sink(index, value) : undefined);
+      meter.addAll(
+        totals,
+        withoutReplaced(inWindow),
+        keepsValues ? (value) => sink(index, value) : undefined,
+      );
       if (kind === 'judged' && inWindow.some(isStrayScore)) participation.hasStrayScores = true;
     });
   }

@@ -25,7 +25,9 @@ export interface Plan {
 const measureOf = ({ name, goal, role, margin, ...measure }: Metric): Measure => measure;
 
 const countedFor = ({ metrics }: Experiment) =>
-  metrics.flatMap((metric) => (metric.kind === 'judged' ? [metric, byExpertsAlone(metric)] : metric));
+  metrics.flatMap((metric) =>
+    metric.kind === 'judged' ? [metric, byExpertsAlone(metric)] : metric,
+  );
 
 export function planOf(experiment: Experiment): Plan {
   const measures = countedFor(experiment).map(measureOf);

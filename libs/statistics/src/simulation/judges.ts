@@ -71,7 +71,10 @@ export class JudgedArm {
     this.judged.sums.add(judgedUnit(totals), 1);
     this.experts.units++;
     if (totals.reviewed > 0)
-      this.experts.sums.add({ x: good, y: totals.reviewed, preX: 0, preY: 0, contributes: true }, 1);
+      this.experts.sums.add(
+        { x: good, y: totals.reviewed, preX: 0, preY: 0, contributes: true },
+        1,
+      );
   }
 }
 
@@ -114,7 +117,8 @@ export function worthOf(
   const worth = { bias: 0, coverage: 0, width: 0, saved: 0, warned: 0 };
   for (let run = 0; run < runs; run++) {
     const arms = judgedArms(scenario);
-    for (let unit = 0; unit < units; unit++) arms[unit % 2 ? 'variant' : 'control'].enter(random, 1);
+    for (let unit = 0; unit < units; unit++)
+      arms[unit % 2 ? 'variant' : 'control'].enter(random, 1);
     const corrected = READINGS.corrected([arms]);
     const gain = judgeGain([arms.control, arms.variant]) ?? NaN;
     worth.bias += ((judgedMeanOf(arms.variant.judged).mean ?? NaN) - GOOD) / runs;

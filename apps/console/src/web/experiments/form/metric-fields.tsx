@@ -49,12 +49,14 @@ export function MetricFields({ form }: { form: ExperimentForm }) {
             <Group align="flex-start" gap="xs" wrap="nowrap">
               <SimpleGrid cols={{ base: 1, xs: 3 }} spacing="xs" flex={1}>
                 <TextInput label="Name" required {...input('name')} />
-                {metric.kind !== 'judged' && <EventTypeInput
-                  label="Event type"
-                  required
-                  placeholder="plan_accepted"
-                  {...input('event_type')}
-                />}
+                {metric.kind !== 'judged' && (
+                  <EventTypeInput
+                    label="Event type"
+                    required
+                    placeholder="plan_accepted"
+                    {...input('event_type')}
+                  />
+                )}
                 <NativeSelect label="Measure" data={KINDS} {...input('kind')} />
                 <NativeSelect
                   label="Goal"

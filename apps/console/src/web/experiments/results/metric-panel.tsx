@@ -9,7 +9,10 @@ import { formatLift, formatMean, formatP, type Method, type Metric } from './fig
 import { Interval } from './interval';
 
 function noteOf(metric: Metric, { units, reviewed, judge_mean }: Metric['variants'][number]) {
-  const judged = judge_mean == null ? '' : `; ${reviewed} reviewed; the judge says ${formatMean(metric, judge_mean)}`;
+  const judged =
+    judge_mean == null
+      ? ''
+      : `; ${reviewed} reviewed; the judge says ${formatMean(metric, judge_mean)}`;
   return countOf(units, 'unit') + judged;
 }
 
