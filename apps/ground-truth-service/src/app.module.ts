@@ -1,5 +1,6 @@
 import { DeadLettersModule } from '@assay/events';
 import { Module } from '@nestjs/common';
+import { AgreementModule } from './agreement/agreement.module';
 import { AssignmentsModule } from './assignments/assignments.module';
 import { CaptureModule } from './capture/capture.module';
 import { DatasetsModule } from './datasets/datasets.module';
@@ -11,6 +12,7 @@ import { RefusalsModule } from './refusals/refusals.module';
 @Module({
   imports: [
     AssignmentsModule,
+    AgreementModule,
     ItemsModule,
     DatasetsModule,
     ImportsModule,

@@ -9,8 +9,15 @@ const file = Buffer.from('id,question,status\nq1,Why?,draft\nq2,How?,approved');
 const seeded = (example) => async (service) => {
   const admin = service.as('admin');
   await admin.post(`${dataset}/import`).type('text/csv').send(file).expect(200);
-  return typeof example === 'function' ? example(admin) : example;
+  return typeof example === 'function' ? example(admin, service) : example;
 };
+
+/** Claims the item as that reviewer, approves it, and gives its new ETag. */
+async function approve(reviewer, answer) {
+  const { body } = await reviewer.post('/v1/assignments/self-serve', {}).expect(200);
+  const approval = reviewer.put(item, { approve: true, answer });
+  return (await approval.set('if-match', body.assigned[0].etag).expect(200)).body.etag;
+}
 
 describeConformance({
   definition: groundTruthService,
@@ -32,6 +39,16 @@ describeConformance({
     'POST /v1/assignments/{dataset}/{bucket}/{item_id}/assign': seeded({
       path: `${item}/assign`,
       body: { userId: 'alice' },
+    }),
+    'POST /v1/assignments/{dataset}/{bucket}/{item_id}/reopen': seeded(async (admin) => {
+      await approve(admin);
+      return { path: `${item}/reopen` };
+    }),
+    'POST /v1/assignments/{dataset}/{bucket}/{item_id}/settle': seeded(async (admin, service) => {
+      await admin.put(dataset, { overlap: { rate: 1, reviewers: 2 } }).expect(200);
+      await approve(service.as('sme', { subject: 'alice' }), 'So.');
+      const etag = await approve(service.as('sme', { subject: 'bob' }), 'Not so.');
+      return { path: `${item}/settle`, body: { reviewer: 'bob' }, headers: { 'if-match': etag } };
     }),
     'PUT /v1/assignments/{dataset}/{bucket}/{item_id}': seeded(async (admin) => {
       const { body } = await admin.post('/v1/assignments/self-serve', {}).expect(200);

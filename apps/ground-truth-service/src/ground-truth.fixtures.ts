@@ -40,6 +40,11 @@ export function useGroundTruth(options) {
       curator().put(`/v1/datasets/${dataset}`, settings).expect(200),
     claimOne: async (user) => (await claim(user).expect(200)).body.assigned[0],
     review: (user, item, body) => sme(user).put(pathOf(item), body).set('if-match', item.etag),
+    reopen: (user, item) => sme(user).post(`${pathOf(item)}/reopen`),
+    settle: (item, body) =>
+      curator()
+        .post(`${pathOf(item)}/settle`, body)
+        .set('if-match', item.etag),
     read: async (user, { dataset, id }) =>
       (
         await sme(user)

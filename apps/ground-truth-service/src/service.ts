@@ -6,11 +6,13 @@ import { Dataset } from './datasets/dataset.entity';
 import { nestedErrors } from './errors';
 import { Snapshot, SnapshotItem } from './exports/snapshot.entity';
 import { Import } from './imports/import.entity';
-import { Item, Origin, Revision, UnsavedAnswer } from './items/item.entity';
+import { BlindReview, Item, Origin, Revision, UnsavedAnswer } from './items/item.entity';
 import { GroundTruth1766000004000 } from './migrations/1766000004000-ground-truth';
 import { BackfillsAreNotEdits1797800004000 } from './migrations/1797800004000-backfills-are-not-edits';
 import { EditableItems1798000000040 } from './migrations/1798000000040-editable-items';
 import { Rubrics1798000000050 } from './migrations/1798000000050-rubrics';
+import { ScoredReviews1798000000051 } from './migrations/1798000000051-scored-reviews';
+import { ReviewQueues1798000000052 } from './migrations/1798000000052-review-queues';
 import { WholeAnswers1798000000060 } from './migrations/1798000000060-whole-answers';
 import { Refusal } from './refusals/refusal.entity';
 import { GroundTruthSettings } from './settings';
@@ -29,6 +31,7 @@ export const groundTruthService: ServiceDefinition = {
     schema: 'ground_truth',
     entities: [
       ...busEntities,
+      BlindReview,
       Dataset,
       Import,
       Item,
@@ -46,6 +49,8 @@ export const groundTruthService: ServiceDefinition = {
       BackfillsAreNotEdits1797800004000,
       EditableItems1798000000040,
       Rubrics1798000000050,
+      ScoredReviews1798000000051,
+      ReviewQueues1798000000052,
       WholeAnswers1798000000060,
     ],
     afterMigrations: fillEmptyQueue,

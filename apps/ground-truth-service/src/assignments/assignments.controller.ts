@@ -18,6 +18,7 @@ import {
   ClaimRequest,
   ClaimResult,
   Review,
+  Settlement,
 } from './assignments.dto';
 import { ClaimsService } from './claims.service';
 import { ReviewsService } from './reviews.service';
@@ -83,5 +84,30 @@ export class AssignmentsController {
     @Body() { userId }: Assignee,
   ): Promise<GroundTruthSummary> {
     return this.reviews.assign(ctx, { ...place, id }, userId);
+  }
+
+  @Post(':dataset/:bucket/:item_id/reopen')
+  @Roles('sme', 'curator')
+  @Conditional()
+  @Tagged()
+  @Endpoint('Take back an item that the caller approved, to correct the review', GroundTruthSummary)
+  reopen(
+    @Ctx() ctx: RequestContext,
+    @Param() { item_id: id, ...place }: AssignmentPath,
+  ): Promise<GroundTruthSummary> {
+    return this.reviews.reopen(ctx, { ...place, id });
+  }
+
+  @Post(':dataset/:bucket/:item_id/settle')
+  @Roles('curator')
+  @Conditional({ required: true })
+  @Tagged()
+  @Endpoint('Decide on an item whose reviewers differ', GroundTruthSummary)
+  settle(
+    @Ctx() ctx: RequestContext,
+    @Param() { item_id: id, ...place }: AssignmentPath,
+    @Body() body: Settlement,
+  ): Promise<GroundTruthSummary> {
+    return this.reviews.settle(ctx, { ...place, id }, body);
   }
 }

@@ -6,7 +6,9 @@ import {
   TextField,
   TimestampField,
 } from '@assay/platform';
-import { ItemIdentity, LONG_TEXT } from '../items/items.dto';
+import { COMMENT, ItemIdentity, LONG_TEXT } from '../items/items.dto';
+import type { Score } from '../rubric/rubric';
+import { ScoresField } from '../rubric/rubric.dto';
 import { type Shortfall, SHORTFALLS } from './shortfall';
 
 const [optional, nullable] = [true, true];
@@ -24,12 +26,30 @@ export class AssignmentSummary extends ItemIdentity {
   leaseExpiresAt!: string;
 }
 
-export class Review {
+export class Edits {
+  @TextField({ ...LONG_TEXT, optional, nullable, description: 'Kept if omitted; null clears it.' })
+  answer?: string | null;
+  @ScoresField({
+    optional,
+    clears: true,
+    description: "By the names in the dataset's rubric. An omitted score is kept; null clears one.",
+  })
+  scores?: Record<string, Score | null>;
+  @TextField({ ...COMMENT, optional, description: 'Kept if omitted; null clears it.' })
+  comment?: string | null;
+}
+
+export class Review extends Edits {
   @BooleanField({ optional, description: '`false` saves a draft. Give this or `status`.' })
   approve?: boolean;
   @EnumField(['skipped', 'deleted'], { optional }) status?: 'skipped' | 'deleted';
-  @TextField({ ...LONG_TEXT, optional, nullable, description: 'Kept if omitted; null clears it.' })
-  answer?: string | null;
+}
+
+/** What the reviewers agree on is kept. All that they differ in must be given, or taken from one. */
+export class Settlement extends Edits {
+  @TextField({ optional, description: 'Takes the status, answer and scores of their review.' })
+  reviewer?: string;
+  @EnumField(['approved', 'deleted'], { optional }) status?: 'approved' | 'deleted';
 }
 
 export class ClaimRequest {

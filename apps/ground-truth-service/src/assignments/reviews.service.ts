@@ -1,6 +1,5 @@
 import { derivedUuid, TOPICS } from '@assay/events';
 import {
-  invalidBody,
   Logger,
   type Outgoing,
   type RequestContext,
@@ -9,42 +8,38 @@ import {
   type Write,
   Writes,
 } from '@assay/platform';
-import { Problem } from '@assay/problem-details';
+import { conflict, Problem } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
+import { findReviews } from '../agreement/agreement.queries';
 import { Verdicts } from '../capture/verdicts';
 import { identityOf, itemEtag, viewOf } from '../items/item-view';
 import { type Item, keyOf, UnsavedAnswer } from '../items/item.entity';
 import type { GroundTruthSummary } from '../items/items.dto';
 import { type Address, type ItemChange, ItemsService } from '../items/items.service';
+import { isDecided, stageOf } from '../items/stages';
 import type { RefusalCode } from '../refusals/refusal.entity';
 import { RefusalsService } from '../refusals/refusals.service';
 import { GroundTruthSettings } from '../settings';
 import { Training } from '../training/training';
-import type { Review } from './assignments.dto';
+import type { Review, Settlement } from './assignments.dto';
+import { isBlind, keepBlind, whenAssigned, whenReopened } from './blind-reviews';
+import { decisionOf, edited, heldBy, openChange, outcomeOf } from './outcomes';
 
-type Outcome = 'saved' | 'approved' | 'skipped' | 'deleted';
+const NOT_YOURS =
+  'You can reopen only your own approval, and only if nobody has changed the item since.';
 
-function outcomeOf({ approve, status }: Review): Outcome {
-  if ((approve === undefined) === (status === undefined))
-    throw invalidBody([
-      { field: 'body', error: 'must have either approve or status, and not both' },
-    ]);
-  return status ?? (approve ? 'approved' : 'saved');
-}
-
-function changeFor(outcome: Outcome, { skippedBy }: Item, reviewer: string): ItemChange {
-  if (outcome === 'saved') return { action: outcome };
-  const decided = { action: outcome, status: outcome, assignedTo: null, assignedAt: null };
-  if (outcome !== 'skipped') return decided;
-  return { ...decided, skippedBy: [...skippedBy.filter((user) => user !== reviewer), reviewer] };
+/** A draft or a single blind review is nobody else's business. */
+function newsOf({ action, stage, status }: Item): string | undefined {
+  if (action === 'reviewed') return stage === 'disputed' ? stage : undefined;
+  return action === 'saved' ? undefined : status;
 }
 
 /** It carries none of the item's text, which could not be erased from a topic. */
-function announcementOf(item: Item): Outgoing {
+function announcementOf(item: Item, what: string): Outgoing {
   const key = `${item.dataset.name}/${item.id}`;
   return {
     id: derivedUuid(item.dataset.tenantId, key, item.seq, String(item.version)),
-    type: `assay.item.${item.status}.v1`,
+    type: `assay.item.${what}.v1`,
     key,
     data: JSON.stringify({ ...identityOf(item), reviewer: item.updatedBy }),
   };
@@ -77,30 +72,27 @@ export class ReviewsService {
     const outcome = outcomeOf(review);
     return this.training.check(ctx, (obstacleTo) =>
       this.edit(ctx, address, async (write, item) => {
+        const { db, actor } = write;
         const code = this.refusalOf(ctx, write, item);
         const obstacle = code
           ? await this.refusals.record(ctx, write, item, code)
           : obstacleTo(outcome === 'approved' ? item.dataset.requiredCourseId : null);
-        const { answer = item.answer } = review;
-        const own = { ...keyOf(item), userId: write.actor };
+        const before = await this.items.asSeenBy(db, item, actor);
+        const own = { ...keyOf(item), userId: actor };
         if (obstacle) {
+          const { answer } = review;
           // An answer that the item already has, as after a retry, is not unsaved.
-          if (answer && answer !== item.answer)
-            await write.db.upsert(UnsavedAnswer, { ...own, answer }, [
-              'datasetKey',
-              'id',
-              'userId',
-            ]);
+          if (answer && answer !== before.answer)
+            await db.upsert(UnsavedAnswer, { ...own, answer }, ['datasetKey', 'id', 'userId']);
           return obstacle;
         }
+        const work = edited(item.dataset.rubric ?? [], before, review, outcome);
         this.warnWithoutIfMatch(ctx, item);
-        await write.db.delete(UnsavedAnswer, own);
-        const change = { ...changeFor(outcome, item, write.actor), answer };
-        const saved = await this.items.change(write, item, change);
-        if (outcome !== 'saved') await write.publish(TOPICS.groundTruth, [announcementOf(saved)]);
-        if (outcome === 'approved' || outcome === 'deleted')
-          await this.verdicts.publish(write, saved);
-        return saved;
+        await db.delete(UnsavedAnswer, own);
+        const change = (await isBlind(db, item, actor))
+          ? await keepBlind(write, item, outcome, work)
+          : openChange(outcome, item, actor, work);
+        return this.commit(write, item, change);
       }),
     );
   }
@@ -110,12 +102,50 @@ export class ReviewsService {
       isStale(write, item)
         ? this.refusals.record(ctx, write, item, 'ETAG_MISMATCH')
         : this.items.change(write, item, {
+            ...whenAssigned(item),
+            ...heldBy(userId, write),
             action: 'assigned',
-            status: 'draft',
-            assignedTo: userId,
-            assignedAt: write.now,
           }),
     );
+  }
+
+  reopen(ctx: RequestContext, address: Address): Promise<GroundTruthSummary> {
+    return this.edit(ctx, address, async (write, item) => {
+      const staged = await whenReopened(write.db, item, write.actor);
+      if (!staged) return this.refusals.record(ctx, write, item, 'ASSIGNMENT_OWNERSHIP', NOT_YOURS);
+      if (isStale(write, item)) return this.refusals.record(ctx, write, item, 'ETAG_MISMATCH');
+      if (item.assignedTo) return conflict(`The item is held by ${item.assignedTo}`);
+      return this.items.change(write, item, {
+        ...staged,
+        ...heldBy(write.actor, write),
+        action: 'reopened',
+      });
+    });
+  }
+
+  settle(ctx: RequestContext, address: Address, given: Settlement): Promise<GroundTruthSummary> {
+    return this.training.check(ctx, (obstacleTo) =>
+      this.edit(ctx, address, async (write, item) => {
+        const code = this.versionRefusalOf(ctx, write, item);
+        if (code) return this.refusals.record(ctx, write, item, code);
+        if (stageOf(item) !== 'disputed')
+          return conflict('Only an item whose reviewers differ can be settled');
+        const { status, ...work } = decisionOf(item, await findReviews(write.db, item), given);
+        const obstacle = obstacleTo(status === 'approved' ? item.dataset.requiredCourseId : null);
+        if (obstacle) return obstacle;
+        this.warnWithoutIfMatch(ctx, item);
+        return this.commit(write, item, openChange(status, item, write.actor, work));
+      }),
+    );
+  }
+
+  /** Stores the change, and tells others of whatever it has decided. */
+  private async commit(write: Write, item: Item, change: ItemChange): Promise<Item> {
+    const saved = await this.items.change(write, item, change);
+    const news = newsOf(saved);
+    if (news) await write.publish(TOPICS.groundTruth, [announcementOf(saved, news)]);
+    if (isDecided(saved)) await this.verdicts.publish(write, saved);
+    return saved;
   }
 
   /** The work returns a refusal instead of throwing it, so that what it has recorded is committed. */
@@ -125,15 +155,21 @@ export class ReviewsService {
     work: (write: Write, item: Item) => Promise<Item | Problem>,
   ): Promise<GroundTruthSummary> {
     // These routes create nothing, so `If-None-Match` has no meaning on them.
-    const result = await this.writes.run({ ...ctx, ifNoneMatch: undefined }, async (write) =>
-      work(write, await this.items.at(write.db, write.tenantId, address, { lock: true })),
-    );
+    const result = await this.writes.run({ ...ctx, ifNoneMatch: undefined }, async (write) => {
+      const { db, tenantId, actor } = write;
+      const done = await work(write, await this.items.at(db, tenantId, address, { lock: true }));
+      return done instanceof Problem ? done : this.items.asSeenBy(db, done, actor);
+    });
     if (result instanceof Problem) throw result;
     return viewOf(result);
   }
 
   private refusalOf(ctx: RequestContext, write: Write, item: Item): RefusalCode | undefined {
     if (item.assignedTo !== ctx.subject) return 'ASSIGNMENT_OWNERSHIP';
+    return this.versionRefusalOf(ctx, write, item);
+  }
+
+  private versionRefusalOf(ctx: RequestContext, write: Write, item: Item): RefusalCode | undefined {
     if (versionsIn(ctx.ifMatch).length === 0 && this.settings.IF_MATCH_MODE === 'enforce')
       return 'IF_MATCH_REQUIRED';
     return isStale(write, item) ? 'ETAG_MISMATCH' : undefined;

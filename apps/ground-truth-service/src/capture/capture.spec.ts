@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { derivedUuid, TOPICS } from '@assay/events';
 import { useProbe } from '@assay/testing';
-import { pathOf, useGroundTruth } from '../ground-truth.fixtures';
+import { useGroundTruth } from '../ground-truth.fixtures';
 
 const { service, curator, sme, configure, claimOne, review, browse, download } = useGroundTruth();
 const probe = useProbe(service);
@@ -144,8 +144,6 @@ describe('capture', () => {
 
     const item = await claimOne('alice');
     await review('alice', item, body).expect(200);
-    const { body: reopened } = await curator().post(`${pathOf(item)}/assign`, { userId: 'alice' });
-    await review('alice', reopened, { approve: true, answer: 'Second thoughts' }).expect(200);
     expect(await verdicts()).toMatchObject([
       {
         event_type: 'custom.answer_reviewed',

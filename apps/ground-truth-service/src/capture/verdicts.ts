@@ -1,42 +1,73 @@
 import { derivedUuid, TOPICS, unitKey } from '@assay/events';
-import type { Write } from '@assay/platform';
+import { execute, queryRows, sql, type Write } from '@assay/platform';
 import { Injectable } from '@nestjs/common';
-import { type Item, keyOf, Origin } from '../items/item.entity';
+import { answerIdOf, type Item, keyOf, Origin } from '../items/item.entity';
+import { metricsOf } from '../rubric/rubric';
+import { isUnchanged } from './unchanged';
 
 const EVENT_TYPE = 'custom.answer_reviewed';
+/** An event can have 200 metrics, and a rubric gives up to 51. */
+const MAX_OTHERS = 149;
 
-/** A text box changes line ends, and a stray space at the end is no correction. */
-const plain = (text: string | null) => text?.replace(/\r\n?/g, '\n').trim();
+/** The last verdict on the answer in each dataset that captured it, where it has the same id. */
+async function findVerdicts({ db, tenantId }: Write, { id }: Item) {
+  // Two datasets' verdicts take turns, or the later one would lack the other's scores.
+  await execute(
+    db,
+    sql`SELECT pg_advisory_xact_lock(hashtextextended(${`verdict ${tenantId} ${id}`}, 0))`,
+  );
+  return queryRows<Pick<Origin, 'datasetKey' | 'verdict'>>(
+    db,
+    sql`SELECT dataset_key AS "datasetKey", verdict FROM datasets d,
+          LATERAL (SELECT * FROM origins WHERE dataset_key = d.key AND id = ${id} LIMIT 1) o
+        WHERE d.tenant_id = ${tenantId} AND judged ORDER BY verdict -> 'revision'`,
+  );
+}
 
 @Injectable()
 export class Verdicts {
-  /** For an approved or deleted item that the write has locked. Only a captured item's first verdict counts. */
-  async publish({ db, publish }: Write, item: Item): Promise<void> {
-    const origin = await db.findOneBy(Origin, { ...keyOf(item), judged: false });
+  /**
+   * For an approved or deleted item that the write has locked. In results, each verdict on an
+   * answer replaces the one before, so it also carries the scores that other datasets gave.
+   */
+  async publish(write: Write, item: Item): Promise<void> {
+    const origin = await write.db.findOneBy(Origin, keyOf(item));
     if (!origin) return;
-    await db.update(Origin, keyOf(item), { judged: true });
+    const earlier = await findVerdicts(write, item);
+    // Version 1's verdict has no `answer_id`, so another would count beside it and not in its place.
+    if (earlier.some(({ verdict }) => verdict === null)) {
+      await write.db.update(Origin, keyOf(item), { judged: true });
+      return;
+    }
+
+    const unchanged = item.status === 'approved' && isUnchanged(origin.answer, item.answer);
+    const metrics = { ...metricsOf(item.scores), unchanged: Number(unchanged) };
+    // The time keeps it rising when an earlier verdict's dataset has been deleted.
+    const revision = Math.max((earlier.at(-1)?.verdict?.revision ?? 0) + 1, write.now.getTime());
+    await write.db.update(Origin, keyOf(item), { judged: true, verdict: { revision, metrics } });
+
+    const others = earlier
+      .filter(({ datasetKey }) => datasetKey !== item.datasetKey)
+      .flatMap(({ verdict }) => Object.entries(verdict?.metrics ?? {}));
     const event = {
-      // From the answer and not the item: one that two datasets captured still counts once.
-      event_id: derivedUuid(EVENT_TYPE, origin.eventId),
+      event_id: derivedUuid(EVENT_TYPE, origin.eventId, String(revision)),
       event_type: EVENT_TYPE,
       unit_type: origin.unitType,
       unit_id: origin.unitId,
       // Dated as the answer was, so that a review after the experiment's end still counts in it.
       timestamp: origin.answeredAt,
       experiments: origin.experiments,
-      metrics: {
-        unchanged: Number(
-          item.status === 'approved' && plain(item.answer) === plain(origin.answer),
-        ),
-      },
+      metrics: { ...Object.fromEntries(others.slice(-MAX_OTHERS)), ...metrics },
       payload: {
         dataset: item.dataset.name,
         item_id: item.id,
         status: item.status,
+        answer_id: answerIdOf(origin),
         answer_event_id: origin.eventId,
+        revision,
       },
     };
-    await publish(TOPICS.inbound, [
+    await write.publish(TOPICS.inbound, [
       {
         id: event.event_id,
         type: EVENT_TYPE,

@@ -7,6 +7,12 @@ export interface Capture {
   condition?: Condition | null;
 }
 
+/** The share of items that go to several reviewers, and to how many. */
+export interface Overlap {
+  rate: number;
+  reviewers: number;
+}
+
 @Entity('datasets')
 export class Dataset {
   @PrimaryGeneratedColumn('identity') key!: number;
@@ -17,5 +23,6 @@ export class Dataset {
   @Column('text', { nullable: true }) requiredCourseId!: string | null;
   @Column('jsonb', { nullable: true }) capture!: Capture | null;
   @Column('jsonb', { nullable: true }) rubric!: Rubric | null;
+  @Column('jsonb', { nullable: true }) overlap!: Overlap | null;
   @Column('timestamptz') createdAt!: Date;
 }

@@ -39,6 +39,13 @@ export class CaptureRule {
   condition?: Condition | null;
 }
 
+export class OverlapRule {
+  @NumberField({ min: 0, max: 1, description: 'The share of items that go to several reviewers.' })
+  rate!: number;
+
+  @NumberField({ integer: true, min: 2, max: 10, description: 'To how many.' }) reviewers!: number;
+}
+
 export class DatasetChange {
   @TextField({ optional, nullable, minLength: 0, maxLength: 20_000 }) instructions?: string | null;
   @NumberField({ optional, integer: true, min: 1, max: 365 * 86_400 }) leaseSeconds?: number;
@@ -46,6 +53,7 @@ export class DatasetChange {
   @NestedField(() => CaptureRule, { optional, nullable }) capture?: CaptureRule | null;
   @NestedField(() => RubricEntry, { optional, nullable, list: { max: MAX_ENTRIES } })
   rubric?: RubricEntry[] | null;
+  @NestedField(() => OverlapRule, { optional, nullable }) overlap?: OverlapRule | null;
 }
 
 export class StatusCounts {
@@ -55,6 +63,7 @@ export class StatusCounts {
   @NumberField(count) skipped = 0;
   @NumberField(count) deleted = 0;
   @NumberField({ ...count, description: 'The drafts that someone holds.' }) assigned = 0;
+  @NumberField({ ...count, description: 'The items whose reviewers differ.' }) disputed = 0;
 }
 
 export class ReviewerCounts {
@@ -63,6 +72,8 @@ export class ReviewerCounts {
   @NumberField(count) approved!: number;
   @NumberField(count) skipped!: number;
   @NumberField(count) deleted!: number;
+  @NumberField({ ...count, description: 'Their reviews of items that go to several reviewers.' })
+  blindReviews!: number;
 }
 
 export class DatasetView {
@@ -73,6 +84,7 @@ export class DatasetView {
   @NestedField(() => CaptureRule, { optional, nullable, description: 'Shown to curators only.' })
   capture?: CaptureRule | null;
   @NestedField(() => RubricEntry, { nullable, list: {} }) rubric!: RubricEntry[] | null;
+  @NestedField(() => OverlapRule, { nullable }) overlap!: OverlapRule | null;
   @NestedField(() => StatusCounts) counts!: StatusCounts;
   @NestedField(() => ReviewerCounts, { list: {} }) reviewers!: ReviewerCounts[];
   @TimestampField() createdAt!: string;

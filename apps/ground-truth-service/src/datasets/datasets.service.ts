@@ -26,7 +26,7 @@ import { type EntityManager, type FindOneOptions, In, IsNull, MoreThan, Not } fr
 import { rubricErrors } from '../rubric/rubric';
 import { Dataset } from './dataset.entity';
 import type { DatasetChange, DatasetView } from './datasets.dto';
-import { progressOf, type Tally, tallyItems } from './progress';
+import { progressOf, type Tally, tallyProgress } from './progress';
 
 const settingsOf = ({ key, tenantId, createdAt, ...settings }: Dataset) => settings;
 
@@ -151,7 +151,7 @@ export class DatasetsService {
    */
   private tally(ctx: RequestContext, datasets: Dataset[]): Promise<Tally[]> {
     const keys = datasets.map(({ key }) => key);
-    const count = () => this.database.run(ctx, (db) => tallyItems(db, keys));
+    const count = () => this.database.run(ctx, (db) => tallyProgress(db, keys));
     return this.countingQueue.run(ctx.tenantId, count, ctx.signal);
   }
 }

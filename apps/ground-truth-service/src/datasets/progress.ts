@@ -4,24 +4,45 @@ import { type DatasetView, type ReviewerCounts, StatusCounts } from './datasets.
 import { type Status, STATUSES } from './statuses';
 
 /** How many items of a dataset are alike in all of these. */
-export interface Tally {
+interface ItemTally {
   datasetKey: number;
   status: Status;
   assignedTo: string | null;
   skippedBy: string[];
   decidedBy: string | null;
+  isDisputed: boolean;
   count: number;
 }
 
+interface BlindReviewTally {
+  datasetKey: number;
+  reviewer: string;
+  count: number;
+}
+
+export type Tally = ItemTally | BlindReviewTally;
+
 /** Naming every status lets it use the index `items_in_order`, which begins with the status. */
-export const tallyItems = (db: EntityManager, datasetKeys: number[]): Promise<Tally[]> =>
+const tallyItems = (db: EntityManager, datasetKeys: number[]): Promise<ItemTally[]> =>
   queryRows(
     db,
     sql`SELECT dataset_key AS "datasetKey", status, assigned_to AS "assignedTo", skipped_by AS "skippedBy",
           CASE WHEN action IN ('approved', 'deleted') THEN updated_by END AS "decidedBy",
-          count(*)::integer AS count
-        FROM items WHERE status = ANY(${STATUSES}) AND dataset_key = ANY(${datasetKeys}) GROUP BY 1, 2, 3, 4, 5`,
+          stage = 'disputed' AND status IN ('draft', 'skipped') AS "isDisputed", count(*)::integer AS count
+        FROM items WHERE status = ANY(${STATUSES}) AND dataset_key = ANY(${datasetKeys}) GROUP BY 1, 2, 3, 4, 5, 6`,
   );
+
+const tallyBlindReviews = (db: EntityManager, datasetKeys: number[]): Promise<BlindReviewTally[]> =>
+  queryRows(
+    db,
+    sql`SELECT dataset_key AS "datasetKey", reviewer, count(*)::integer AS count
+        FROM blind_reviews WHERE dataset_key = ANY(${datasetKeys}) AND NOT is_draft GROUP BY 1, 2`,
+  );
+
+export const tallyProgress = async (db: EntityManager, datasetKeys: number[]): Promise<Tally[]> => [
+  ...(await tallyItems(db, datasetKeys)),
+  ...(await tallyBlindReviews(db, datasetKeys)),
+];
 
 export function progressOf(tallies: Tally[]): Pick<DatasetView, 'counts' | 'reviewers'> {
   const counts = new StatusCounts();
@@ -33,11 +54,18 @@ export function progressOf(tallies: Tally[]): Pick<DatasetView, 'counts' | 'revi
       approved: 0,
       skipped: 0,
       deleted: 0,
+      blindReviews: 0,
     };
     reviewers.set(userId, found);
     return found;
   };
-  for (const { status, assignedTo, skippedBy, decidedBy, count } of tallies) {
+  for (const tally of tallies) {
+    if ('reviewer' in tally) {
+      reviewer(tally.reviewer).blindReviews = tally.count;
+      continue;
+    }
+    const { status, assignedTo, skippedBy, decidedBy, isDisputed, count } = tally;
+    if (isDisputed) counts.disputed += count;
     counts.total += count;
     counts[status] += count;
     if (assignedTo) {

@@ -2,6 +2,7 @@ import type { Dataset } from '../datasets/dataset.entity';
 import type { Content } from './item';
 import { answerIdOf, type Item, type Origin } from './item.entity';
 import type { GroundTruthSummary, ItemIdentity, OriginView } from './items.dto';
+import { stageOf } from './stages';
 
 /** Where an item is, who holds it and in which version. */
 export type Head = Pick<
@@ -9,7 +10,7 @@ export type Head = Pick<
   'id' | 'bucket' | 'seq' | 'version' | 'status' | 'assignedTo' | 'assignedAt' | 'updatedAt'
 > & { dataset: Pick<Dataset, 'name' | 'leaseSeconds'> };
 
-export type ShownItem = Head & Content & Pick<Item, 'updatedBy'>;
+export type ShownItem = Head & Content & Pick<Item, 'scores' | 'comment' | 'stage' | 'updatedBy'>;
 
 export const itemEtag = ({ seq, version }: Head): string => `"${seq}-${version}"`;
 
@@ -33,6 +34,9 @@ export function viewOf(item: ShownItem): GroundTruthSummary {
     refs,
     tags,
     metadata,
+    scores: item.scores,
+    comment: item.comment,
+    overlapStage: stageOf(item),
     assignedTo,
     assignedAt: item.assignedAt?.toISOString() ?? null,
     leaseExpiresAt: assignedTo === null ? null : leaseEndOf(item),

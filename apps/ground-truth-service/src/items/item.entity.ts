@@ -3,7 +3,9 @@ import type { ExperimentReference, UnitType } from '@assay/events';
 import { Column, Entity, JoinColumn, ManyToOne, PrimaryColumn } from 'typeorm';
 import { Dataset } from '../datasets/dataset.entity';
 import type { Status } from '../datasets/statuses';
+import type { Scores } from '../rubric/rubric';
 import type { Action, Content, EditedContent, Reference, Turn } from './item';
+import type { Stage } from './stages';
 
 abstract class ItemKey {
   @PrimaryColumn('integer') datasetKey!: number;
@@ -15,6 +17,8 @@ abstract class ItemState extends ItemKey {
   @Column('text') action!: Action;
   @Column('text') status!: Status;
   @Column('text', { nullable: true }) answer!: string | null;
+  @Column('jsonb') scores!: Scores;
+  @Column('text', { nullable: true }) comment!: string | null;
   @Column('text', { nullable: true }) assignedTo!: string | null;
   @Column('text', { nullable: true }) updatedBy!: string | null;
   @Column('timestamptz') updatedAt!: Date;
@@ -38,6 +42,10 @@ export class Item extends ItemState implements Content {
   @Column('integer') size!: number;
   @Column('timestamptz', { nullable: true }) assignedAt!: Date | null;
   @Column('text', { array: true }) skippedBy!: string[];
+  /** Read it through `stageOf`. */
+  @Column('text', { nullable: true }) stage!: Stage | null;
+  /** Who has given a blind review, in order of name. It is emptied once the item is decided. */
+  @Column('text', { array: true }) reviewedBy!: string[];
   @Column('uuid', { nullable: true }) importId!: string | null;
 }
 
@@ -47,6 +55,26 @@ export class Revision extends ItemState {
   @PrimaryColumn('integer') version!: number;
   /** Only if the next version changed it. */
   @Column('jsonb', { nullable: true }) content!: EditedContent | null;
+}
+
+/** What a reviewer puts into an item. */
+export type Work = Pick<Item, 'answer' | 'scores' | 'comment'>;
+
+/**
+ * One reviewer's work on an item that goes to several. A draft has a row of its own, so that a
+ * review which is reopened stands until it is replaced.
+ */
+@Entity('blind_reviews')
+export class BlindReview extends ItemKey implements Work {
+  @PrimaryColumn('text') reviewer!: string;
+  @PrimaryColumn('boolean') isDraft!: boolean;
+  @Column('text') status!: Status;
+  @Column('text', { nullable: true }) answer!: string | null;
+  /** So that agreement is measured without reading the answers. */
+  @Column('text') answerDigest!: string;
+  @Column('jsonb') scores!: Scores;
+  @Column('text', { nullable: true }) comment!: string | null;
+  @Column('timestamptz') at!: Date;
 }
 
 /** What a reviewer typed into a write that was refused, kept so that they need not type it again. */
@@ -70,6 +98,9 @@ export class Origin extends ItemKey {
   @Column('jsonb') experiments!: ExperimentReference[];
   @Column('text') answer!: string;
   @Column('boolean') judged!: boolean;
+  /** The last one sent. Version 1 kept none. */
+  @Column('jsonb', { nullable: true })
+  verdict!: { revision: number; metrics: Record<string, number> } | null;
 }
 
 /** What every event about the answer has as its `payload.answer_id`. */

@@ -11,6 +11,8 @@ export const ACTIONS = [
   'approved',
   'skipped',
   'deleted',
+  'reviewed',
+  'reopened',
   'edited',
   'revised',
 ] as const;

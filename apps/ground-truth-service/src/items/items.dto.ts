@@ -13,10 +13,14 @@ import {
   UuidField,
 } from '@assay/platform';
 import { type Status, STATUSES } from '../datasets/statuses';
+import type { Scores } from '../rubric/rubric';
+import { ScoresField } from '../rubric/rubric.dto';
 import { type Action, ACTIONS, type EditedContent, MAX_TEXT_LENGTH, type Reference } from './item';
+import { type Stage, STAGES } from './stages';
 
 const [optional, nullable] = [true, true];
 export const LONG_TEXT = { minLength: 0, maxLength: MAX_TEXT_LENGTH };
+export const COMMENT = { minLength: 0, maxLength: 10_000, nullable };
 
 const ReferencesField = () =>
   defineField(
@@ -52,6 +56,10 @@ export class GroundTruthSummary extends ItemIdentity {
   @ReferencesField() refs!: Reference[];
   @TextField({ list: {} }) tags!: string[];
   @ObjectField() metadata!: Record<string, unknown>;
+  @ScoresField({ description: "On the dataset's rubric." }) scores!: Scores;
+  @TextField(COMMENT) comment!: string | null;
+  @EnumField(STAGES, { nullable, description: 'Null unless the item goes to several reviewers.' })
+  overlapStage!: Stage | null;
   @TextField({ nullable }) assignedTo!: string | null;
   @TimestampField({ nullable }) assignedAt!: string | null;
   @TimestampField({
@@ -115,6 +123,8 @@ export class RevisionView {
   @TimestampField() at!: string;
   @EnumField(STATUSES) status!: Status;
   @TextField({ ...LONG_TEXT, nullable }) answer!: string | null;
+  @ScoresField() scores!: Scores;
+  @TextField(COMMENT) comment!: string | null;
   @TextField({ nullable }) assignedTo!: string | null;
   @ObjectField({
     optional,

@@ -64,6 +64,7 @@ export function findItems(
     sql`WITH page AS (
           SELECT ${HEAD}, i.question, i.answer, i.accepted_answers AS "acceptedAnswers", i.candidate,
             i.history, i.refs, i.tags, i.metadata, i.updated_by AS "updatedBy",
+            i.scores, i.comment, i.stage,
             i.size + coalesce(octet_length(i.answer), 0) AS bytes
           FROM datasets d, unnest(${status ? [status] : STATUSES}::text[]) AS wanted, LATERAL (
             SELECT * FROM items
@@ -81,7 +82,7 @@ export function findItems(
   );
 }
 
-const VERSION = sql`dataset_key, id, version, action, updated_by, updated_at, status, answer, assigned_to`;
+const VERSION = sql`dataset_key, id, version, action, updated_by, updated_at, status, answer, scores, comment, assigned_to`;
 
 export const findRevisions = (
   db: EntityManager,
@@ -91,7 +92,7 @@ export const findRevisions = (
 ): Promise<(Omit<RevisionView, 'at' | 'content'> & Pick<Revision, 'content'> & { at: Date })[]> =>
   queryRows(
     db,
-    sql`SELECT version, action, updated_by AS actor, updated_at AS at, status, answer, assigned_to AS "assignedTo", content
+    sql`SELECT version, action, updated_by AS actor, updated_at AS at, status, answer, scores, comment, assigned_to AS "assignedTo", content
         FROM (SELECT ${VERSION}, NULL AS content FROM items UNION ALL SELECT ${VERSION}, content FROM revisions) AS versions
         WHERE dataset_key = ${datasetKey} AND id = ${id}
           ${andIfGiven(beforeVersion, sql`version < ${beforeVersion}::bigint`)}

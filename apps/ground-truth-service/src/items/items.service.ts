@@ -15,9 +15,10 @@ import type { EntityManager } from 'typeorm';
 import { DatasetsService } from '../datasets/datasets.service';
 import type { Content } from './item';
 import { originViewOf, viewOf } from './item-view';
-import { Item, keyOf, Origin, UnsavedAnswer } from './item.entity';
+import { BlindReview, Item, keyOf, Origin, UnsavedAnswer, type Work } from './item.entity';
 import type { GroundTruthDetail, GroundTruthSummary, ItemQuery, RevisionView } from './items.dto';
 import { type Arrival, findItems, findRevisions, insertItems } from './items.queries';
+import { isBlindFor } from './stages';
 
 export interface Address {
   dataset: string;
@@ -26,7 +27,12 @@ export interface Address {
 }
 
 export type ItemChange = Pick<Item, 'action'> &
-  Partial<Pick<Item, 'status' | 'answer' | 'assignedTo' | 'assignedAt' | 'skippedBy'>>;
+  Partial<
+    Pick<
+      Item,
+      keyof Work | 'status' | 'assignedTo' | 'assignedAt' | 'skippedBy' | 'stage' | 'reviewedBy'
+    >
+  >;
 
 @Injectable()
 export class ItemsService {
@@ -53,7 +59,7 @@ export class ItemsService {
       const unsaved = await db.findOneBy(UnsavedAnswer, { ...keyOf(item), userId: ctx.subject });
       const origin = hasRole(ctx, 'curator') ? await db.findOneBy(Origin, keyOf(item)) : null;
       return {
-        ...viewOf(item),
+        ...viewOf(await this.asSeenBy(db, item, ctx.subject)),
         unsavedAnswer: unsaved?.answer ?? null,
         origin: origin ? originViewOf(origin) : undefined,
       };
@@ -98,6 +104,16 @@ export class ItemsService {
     if (bucket !== undefined && bucket !== item.bucket)
       throw notFound(`The item "${id}" is in the bucket "${item.bucket}", not "${bucket}"`);
     return item;
+  }
+
+  /** The item with that person's own blind review, or their draft of one, laid over it. */
+  async asSeenBy(db: EntityManager, item: Item, reviewer: string): Promise<Item> {
+    if (!isBlindFor(item, reviewer)) return item;
+    const own = await db.findOne(BlindReview, {
+      where: { ...keyOf(item), reviewer },
+      order: { isDraft: 'DESC' },
+    });
+    return own ? { ...item, answer: own.answer, scores: own.scores, comment: own.comment } : item;
   }
 
   /** Gives the next version of an item that the write has locked. */

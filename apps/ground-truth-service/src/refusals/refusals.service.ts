@@ -20,6 +20,9 @@ import type { RefusalView } from './refusals.dto';
 
 const UNASSIGNED = 'Item is not assigned to anyone: it has been reviewed, or the claim has lapsed.';
 
+const messageFor = (code: RefusalCode, { assignedTo }: Item) =>
+  code === 'ASSIGNMENT_OWNERSHIP' && assignedTo === null ? UNASSIGNED : REFUSALS[code].message;
+
 @Injectable()
 export class RefusalsService {
   constructor(
@@ -34,6 +37,7 @@ export class RefusalsService {
     { db, now }: Write,
     item: Item,
     code: RefusalCode,
+    message = messageFor(code, item),
   ): Promise<Problem> {
     const entry = { code, requestId: ctx.trace.requestId, itemId: item.id, userId: ctx.subject };
     if (!ctx.dryRun)
@@ -43,9 +47,8 @@ export class RefusalsService {
       );
     await db.insert(Refusal, { ...entry, datasetKey: item.datasetKey, at: now });
 
-    const { status, message } = REFUSALS[code];
-    const isUnassigned = code === 'ASSIGNMENT_OWNERSHIP' && item.assignedTo === null;
-    return new Problem(status, code.toLowerCase(), isUnassigned ? UNASSIGNED : message, {
+    const { status } = REFUSALS[code];
+    return new Problem(status, code.toLowerCase(), message, {
       headers: status === 412 ? { etag: itemEtag(item) } : {},
     });
   }

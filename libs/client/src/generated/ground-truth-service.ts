@@ -137,6 +137,40 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/assignments/{dataset}/{bucket}/{item_id}/reopen": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Take back an item that the caller approved, to correct the review */
+        post: operations["Assignments_reopen"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/assignments/{dataset}/{bucket}/{item_id}/settle": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Decide on an item whose reviewers differ */
+        post: operations["Assignments_settle"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/datasets": {
         parameters: {
             query?: never;
@@ -267,6 +301,57 @@ export interface paths {
         };
         /** List the writes refused for ownership or version, newest first */
         get: operations["Refusals_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/datasets/{dataset}/agreement": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Measure how well the reviewers of the same items agree */
+        get: operations["Agreement_measure"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/datasets/{dataset}/disputes": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the items whose reviewers differ, in the order of their arrival */
+        get: operations["Agreement_disputes"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/ground-truths/{dataset}/{item_id}/reviews": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read an item's blind reviews, once all of them are in */
+        get: operations["Agreement_reviews"];
         put?: never;
         post?: never;
         delete?: never;
@@ -446,17 +531,23 @@ export interface components {
              * @description Why there are fewer than requested, if there are.
              * @enum {string}
              */
-            reason?: "training_required" | "training_unknown" | "held_by_others" | "skipped_by_you" | "held_by_you" | "item_unavailable" | "finished";
+            reason?: "training_required" | "training_unknown" | "held_by_others" | "skipped_by_you" | "reviewed_by_you" | "disputed" | "held_by_you" | "item_unavailable" | "finished";
             /** @description The reason in words. */
             message?: string;
         };
         Review: {
+            /** @description Kept if omitted; null clears it. */
+            answer?: string | null;
+            /** @description By the names in the dataset's rubric. An omitted score is kept; null clears one. */
+            scores?: {
+                [key: string]: boolean | number | string | null;
+            };
+            /** @description Kept if omitted; null clears it. */
+            comment?: string | null;
             /** @description `false` saves a draft. Give this or `status`. */
             approve?: boolean;
             /** @enum {string} */
             status?: "skipped" | "deleted";
-            /** @description Kept if omitted; null clears it. */
-            answer?: string | null;
         };
         TurnView: {
             /** @example user */
@@ -487,6 +578,16 @@ export interface components {
             metadata: {
                 [key: string]: unknown;
             };
+            /** @description On the dataset's rubric. */
+            scores: {
+                [key: string]: boolean | number | string;
+            };
+            comment: string | null;
+            /**
+             * @description Null unless the item goes to several reviewers.
+             * @enum {string|null}
+             */
+            overlapStage: "open" | "disputed" | "agreed" | "settled" | null;
             assignedTo: string | null;
             /** Format: date-time */
             assignedAt: string | null;
@@ -501,6 +602,20 @@ export interface components {
         };
         Assignee: {
             userId: string;
+        };
+        Settlement: {
+            /** @description Kept if omitted; null clears it. */
+            answer?: string | null;
+            /** @description By the names in the dataset's rubric. An omitted score is kept; null clears one. */
+            scores?: {
+                [key: string]: boolean | number | string | null;
+            };
+            /** @description Kept if omitted; null clears it. */
+            comment?: string | null;
+            /** @description Takes the status, answer and scores of their review. */
+            reviewer?: string;
+            /** @enum {string} */
+            status?: "approved" | "deleted";
         };
         CaptureRule: {
             /** @description The share of the bot's answers to capture. */
@@ -533,6 +648,12 @@ export interface components {
             /** @description Of a `choice`. */
             options?: string[];
         };
+        OverlapRule: {
+            /** @description The share of items that go to several reviewers. */
+            rate: number;
+            /** @description To how many. */
+            reviewers: number;
+        };
         StatusCounts: {
             total: number;
             draft: number;
@@ -541,6 +662,8 @@ export interface components {
             deleted: number;
             /** @description The drafts that someone holds. */
             assigned: number;
+            /** @description The items whose reviewers differ. */
+            disputed: number;
         };
         ReviewerCounts: {
             userId: string;
@@ -548,6 +671,8 @@ export interface components {
             approved: number;
             skipped: number;
             deleted: number;
+            /** @description Their reviews of items that go to several reviewers. */
+            blindReviews: number;
         };
         DatasetView: {
             name: string;
@@ -557,6 +682,7 @@ export interface components {
             /** @description Shown to curators only. */
             capture?: components["schemas"]["CaptureRule"] | null;
             rubric: components["schemas"]["RubricEntry"][] | null;
+            overlap: components["schemas"]["OverlapRule"] | null;
             counts: components["schemas"]["StatusCounts"];
             reviewers: components["schemas"]["ReviewerCounts"][];
             /** Format: date-time */
@@ -574,6 +700,7 @@ export interface components {
             requiredCourseId?: string | null;
             capture?: components["schemas"]["CaptureRule"] | null;
             rubric?: components["schemas"]["RubricEntry"][] | null;
+            overlap?: components["schemas"]["OverlapRule"] | null;
         };
         NewSnapshot: {
             /** @example v1 */
@@ -640,6 +767,16 @@ export interface components {
             metadata: {
                 [key: string]: unknown;
             };
+            /** @description On the dataset's rubric. */
+            scores: {
+                [key: string]: boolean | number | string;
+            };
+            comment: string | null;
+            /**
+             * @description Null unless the item goes to several reviewers.
+             * @enum {string|null}
+             */
+            overlapStage: "open" | "disputed" | "agreed" | "settled" | null;
             assignedTo: string | null;
             /** Format: date-time */
             assignedAt: string | null;
@@ -659,7 +796,7 @@ export interface components {
         RevisionView: {
             version: number;
             /** @enum {string} */
-            action: "imported" | "captured" | "claimed" | "assigned" | "lapsed" | "saved" | "approved" | "skipped" | "deleted" | "edited" | "revised";
+            action: "imported" | "captured" | "claimed" | "assigned" | "lapsed" | "saved" | "approved" | "skipped" | "deleted" | "reviewed" | "reopened" | "edited" | "revised";
             /** @description Null for a capture or a lapsed claim. */
             actor: string | null;
             /** Format: date-time */
@@ -667,6 +804,10 @@ export interface components {
             /** @enum {string} */
             status: "draft" | "approved" | "skipped" | "deleted";
             answer: string | null;
+            scores: {
+                [key: string]: boolean | number | string;
+            };
+            comment: string | null;
             assignedTo: string | null;
             /** @description Its question and other content, if the next version changed any of that. */
             content?: {
@@ -690,6 +831,82 @@ export interface components {
         RefusalPage: {
             data: components["schemas"]["RefusalView"][];
             pagination: components["schemas"]["Pagination"];
+        };
+        EntryAgreement: {
+            name: string;
+            /** @enum {string} */
+            kind: "boolean" | "scale" | "choice";
+            /** @enum {string} */
+            level: "nominal" | "interval";
+            /** @description Krippendorff's: 1 is full agreement, and 0 is chance. */
+            alpha: number | null;
+            /** @description Those with two or more scores for it. */
+            items: number;
+        };
+        EntryShare: {
+            name: string;
+            agreement: number | null;
+        };
+        ReviewerAgreement: {
+            userId: string;
+            /** @description Those that someone else reviewed too. */
+            items: number;
+            /** @description The share of the others' reviews that say just the same. */
+            agreement: number | null;
+            /** @description The share with the same status and answer. */
+            answerAgreement: number | null;
+            /** @description The share with the same score. */
+            entries: components["schemas"]["EntryShare"][];
+        };
+        AgreementView: {
+            /** @description Those with two or more reviews. */
+            items: number;
+            entries: components["schemas"]["EntryAgreement"][];
+            reviewers: components["schemas"]["ReviewerAgreement"][];
+            warnings: string[];
+        };
+        Dispute: {
+            id: string;
+            dataset: string;
+            bucket: string;
+            /** @enum {string} */
+            status: "draft" | "approved" | "skipped" | "deleted";
+            /** @description Send it as `If-Match`. */
+            etag: string;
+            /** @description Its first 200 characters. */
+            question: string;
+            assignedTo: string | null;
+            reviewers: string[];
+            /** @description Of `status`, `answer` and `scores.NAME`, those that differ. */
+            differences: string[];
+        };
+        DisputePage: {
+            data: components["schemas"]["Dispute"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        BlindReviewView: {
+            reviewer: string;
+            /** @enum {string} */
+            status: "approved" | "deleted";
+            answer: string | null;
+            scores: {
+                [key: string]: boolean | number | string;
+            };
+            comment: string | null;
+            /** Format: date-time */
+            at: string;
+        };
+        ItemReviews: {
+            id: string;
+            dataset: string;
+            bucket: string;
+            /** @enum {string} */
+            status: "draft" | "approved" | "skipped" | "deleted";
+            /** @description Send it as `If-Match`. */
+            etag: string;
+            reviews: components["schemas"]["BlindReviewView"][];
+            /** @description Of `status`, `answer` and `scores.NAME`, those that differ. */
+            differences: string[];
         };
         RowMessage: {
             row: number;
@@ -1137,6 +1354,96 @@ export interface operations {
             };
         };
     };
+    Assignments_reopen: {
+        parameters: {
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header?: {
+                /** @description The `ETag` that was last read. */
+                "If-Match"?: string;
+            };
+            path: {
+                dataset: string;
+                bucket: string;
+                item_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    /** @description The current version. */
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["GroundTruthSummary"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Assignments_settle: {
+        parameters: {
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header: {
+                /** @description The `ETag` that was last read. */
+                "If-Match": string;
+            };
+            path: {
+                dataset: string;
+                bucket: string;
+                item_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Settlement"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    /** @description The current version. */
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["GroundTruthSummary"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     Datasets_list: {
         parameters: {
             query?: {
@@ -1501,6 +1808,107 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["RefusalPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Agreement_measure: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                dataset: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AgreementView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Agreement_disputes: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+            };
+            header?: never;
+            path: {
+                dataset: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DisputePage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Agreement_reviews: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                dataset: string;
+                item_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    /** @description The current version. */
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ItemReviews"];
                 };
             };
             /** @description An error */

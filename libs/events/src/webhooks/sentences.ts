@@ -59,6 +59,8 @@ const SENTENCES: Record<string, Sentence> = {
   'assay.item.approved.v1': item('approved'),
   'assay.item.skipped.v1': item('skipped'),
   'assay.item.deleted.v1': item('deleted'),
+  'assay.item.disputed.v1': (field) =>
+    `The reviewers of item ${field('id')} of the dataset "${field('dataset')}" differ, so a curator must settle it.`,
 };
 
 export const WEBHOOK_TYPES = Object.keys(SENTENCES);
