@@ -56,15 +56,20 @@ describe('capture', () => {
 
   it('gives an answer the question that arrives after it, unless it has been judged', async () => {
     const at = (second) => ({ timestamp: `2026-03-01T11:00:0${second}.000001Z` });
+    const other = { unit_id: 'user-2' };
     await probe.publishEvents([
       said('user', 'First?', at(1)),
-      said('bot', 'Judged', at(3)),
+      said('bot', 'Judged', { ...at(3), ...other }),
+      said('user', 'First?', { ...at(1), ...other }),
       said('bot', 'Held', at(4)),
     ]);
     await review('alice', await claimOne('alice'), { approve: true }).expect(200);
     const held = await claimOne('bob');
 
-    await probe.publishEvents([said('user', 'Second?', at(2))]);
+    await probe.publishEvents([
+      said('user', 'Second?', at(2)),
+      said('user', 'Second?', { ...at(2), ...other }),
+    ]);
     expect(await browse()).toMatchObject([
       { question: 'First?', answer: 'Judged', history: [] },
       { question: 'Second?', answer: 'Held', history: [{ content: 'First?' }], assignedTo: 'bob' },
@@ -159,7 +164,9 @@ describe('capture', () => {
   it("erases a unit's items and their copies, and a snapshot says so", async () => {
     await probe.publishEvents([
       said('user', 'Secret?'),
-      said('bot', 'Secret.'),
+      said('bot', '', {
+        payload: { sender: 'bot', message_text: 'Secret.', refs: ['Secret'], answer_id: 'Secret' },
+      }),
       ...exchange({ unit_id: 'user-2' }),
     ]);
     for (const user of ['alice', 'bob'])

@@ -1,59 +1,95 @@
-import { hash } from 'node:crypto';
-import { compileCondition } from '@assay/conditions';
-import { type AcceptedEvent, derivedUuid, unitKey, type UnitReference } from '@assay/events';
+import { isJsonObject } from '@assay/config-validation';
+import {
+  type AcceptedEvent,
+  answerIdIn,
+  derivedUuid,
+  type ExperimentReference,
+  timeOf,
+  unitKey,
+  type UnitReference,
+} from '@assay/events';
 import { mendText } from '@assay/platform';
-import type { Capture } from '../datasets/dataset.entity';
-import type { Turn } from '../items/item';
-import { mask } from './mask';
+import type { MaskKind } from '../datasets/capture-rule';
+import type { Reference } from '../items/item';
+import { mask } from './masking/mask';
+import { maskRefs } from './refs';
 
 const MAX_MESSAGE_LENGTH = 20_000;
-const ROLES = new Map([
+
+export type Role = 'user' | 'assistant';
+const ROLES = new Map<unknown, Role>([
   ['user', 'user'],
   ['bot', 'assistant'],
 ]);
 
-export interface Message extends Turn {
-  event: AcceptedEvent;
+/** What is kept of a message's event, beside its text. */
+export interface Details {
+  timestamp: string;
+  receivedAt: string;
+  /** The kinds that were masked before it was stored. */
+  masked: MaskKind[];
+  answerId?: string;
+  experiments?: ExperimentReference[];
+  /** The keys of the datasets whose condition it met. */
+  datasets?: number[];
+}
+
+export interface Message {
   /** Digests, so that an id of any length fits an index. */
   unit: string;
   session: string;
+  unitReference: UnitReference;
+  eventId: string;
+  role: Role;
+  content: string;
+  refs: Reference[];
+  details: Details;
+}
+
+/** What a tenant's datasets ask of its messages. */
+export interface Intake {
+  tenantId: string;
+  masked: MaskKind[];
+  datasetsFor(event: AcceptedEvent): number[];
 }
 
 export const unitDigest = (tenantId: string, unit: UnitReference): string =>
   derivedUuid(tenantId, unitKey(unit));
 
-/** Masked before it is cut, so that half an address cannot slip through. */
-function tidy(text: string): string {
-  const masked = mask(text.slice(0, 2 * MAX_MESSAGE_LENGTH));
-  return mendText(
-    masked.length > MAX_MESSAGE_LENGTH ? `${masked.slice(0, MAX_MESSAGE_LENGTH)}…` : masked,
-  );
-}
-
 /** The message in a `message_sent` event, if it has a sender, a text and a session. */
-export function messageIn(tenantId: string, event: AcceptedEvent): Message | undefined {
-  const { sender, message_text: text } = event.payload ?? {};
-  const role = typeof sender === 'string' ? ROLES.get(sender) : undefined;
+export function messageIn(intake: Intake, event: AcceptedEvent): Message | undefined {
+  const { tenantId, masked } = intake;
+  const { sender, message_text: text, refs } = event.payload ?? {};
+  const role = ROLES.get(sender);
   const session =
     event.context?.session_id ?? (event.unit_type === 'session' ? event.unit_id : undefined);
   if (!role || typeof text !== 'string' || text.trim() === '') return undefined;
   if (typeof session !== 'string' && typeof session !== 'number') return undefined;
+  const isAnswer = role === 'assistant';
   return {
-    event,
-    role,
-    content: tidy(text),
     unit: unitDigest(tenantId, event),
     session: derivedUuid(String(session)),
+    unitReference: { unit_type: event.unit_type, unit_id: event.unit_id },
+    eventId: event.event_id,
+    role,
+    content: mendText(mask(text, masked, MAX_MESSAGE_LENGTH)),
+    refs: isAnswer ? maskRefs(refsIn(refs), masked) : [],
+    details: {
+      timestamp: timeOf(event),
+      receivedAt: event.received_at,
+      masked,
+      ...(isAnswer && {
+        answerId: answerIdIn(event),
+        experiments: event.experiments ?? [],
+        datasets: intake.datasetsFor(event),
+      }),
+    },
   };
 }
 
-/** The same events on every replica and every replay. A higher rate takes all that a lower one does. */
-export function samplerFor(
-  dataset: string,
-  { sampleRate, condition }: Capture,
-): (event: AcceptedEvent) => boolean {
-  const matches = compileCondition(condition ?? {});
-  return (event) =>
-    parseInt(hash('sha256', `${dataset}:${event.event_id}`).slice(0, 8), 16) / 2 ** 32 <
-      sampleRate && matches({ ...event.context, ...event });
-}
+/** One passage or a list of them. Whatever is neither a text nor an object is kept as its JSON. */
+const refsIn = (given: unknown): Reference[] =>
+  [given]
+    .flat()
+    .filter((ref) => ref != null && ref !== '')
+    .map((ref) => (typeof ref === 'string' || isJsonObject(ref) ? ref : JSON.stringify(ref)));

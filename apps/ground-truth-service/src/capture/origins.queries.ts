@@ -1,56 +1,95 @@
-import { type AcceptedEvent, answerIdIn, timeOf, type UnitReference } from '@assay/events';
+import type { UnitReference } from '@assay/events';
 import { execute, queryRows, sql } from '@assay/platform';
 import type { EntityManager } from 'typeorm';
 import type { Dataset } from '../datasets/dataset.entity';
-import type { Content } from '../items/item';
+import type { Action } from '../items/item';
 import type { Item } from '../items/item.entity';
+import type { Source, Transcript } from './transcript';
 
-export interface Captured {
-  item: Content;
-  event: AcceptedEvent;
-}
+export type Captured = { id: string } & Transcript & Source & UnitReference;
+
+/** How far people have got with a captured item. */
+export type Progress = 'untouched' | 'drafted' | 'settled';
+
+/** Any other is a decision on the item, or a curator's edit. */
+const UNDECIDED: Action[] = ['captured', 'claimed', 'assigned', 'lapsed', 'skipped', 'saved'];
+
+const given = (captured: Captured[]) =>
+  sql`jsonb_to_recordset(${JSON.stringify(captured)}) AS given (id text, question text, history jsonb, answer text,
+    refs jsonb, unit_type text, unit_id text, "eventId" uuid, "answerId" text, "answeredAt" text, experiments jsonb)`;
 
 export async function insertOrigins(
   db: EntityManager,
-  dataset: Dataset,
+  { key, tenantId }: Dataset,
   captured: Captured[],
 ): Promise<void> {
-  const rows = captured.map(({ item, event }) => ({
-    id: item.id,
-    unit_type: event.unit_type,
-    unit_id: event.unit_id,
-    event_id: event.event_id,
-    answer_id: answerIdIn(event),
-    answered_at: timeOf(event),
-    experiments: event.experiments ?? [],
-    answer: item.answer,
-  }));
-  const given = sql`id, unit_type, unit_id, event_id, answer_id, answered_at, experiments, answer`;
   await execute(
     db,
-    sql`INSERT INTO origins (dataset_key, tenant_id, ${given})
-        SELECT ${dataset.key}, ${dataset.tenantId}, ${given}
-        FROM jsonb_populate_recordset(NULL::origins, ${JSON.stringify(rows)})`,
+    sql`INSERT INTO origins (dataset_key, tenant_id, id, unit_type, unit_id, event_id, answer_id, answered_at, experiments, answer)
+        SELECT ${key}, ${tenantId}, id, unit_type, unit_id, "eventId", "answerId", "answeredAt", experiments, answer
+        FROM ${given(captured)}`,
   );
 }
 
-/** Only until its first verdict: what was judged, and may be in a snapshot, stays as it was judged. */
-export async function correctQuestions(
+/** Locks those of the items that exist, so that no review comes between this and a change to them. */
+export async function lockCaptured(
   db: EntityManager,
   { key }: Dataset,
-  items: Pick<Content, 'id' | 'question' | 'history'>[],
+  ids: string[],
+): Promise<Map<string, Progress>> {
+  if (ids.length === 0) return new Map();
+  const locked = await queryRows<{ id: string }>(
+    db,
+    sql`SELECT item.id FROM unnest(${ids.toSorted()}::text[]) AS wanted (id),
+          LATERAL (SELECT id FROM items WHERE dataset_key = ${key} AND id = wanted.id FOR UPDATE) item`,
+  );
+  if (locked.length === 0) return new Map();
+  // A statement of its own, to see the revisions of a review for which the lock had to wait.
+  const rows = await queryRows<{ id: string; actions: Action[] }>(
+    db,
+    sql`SELECT id, i.action || ARRAY(SELECT action FROM revisions r WHERE (r.dataset_key, r.id) = (i.dataset_key, i.id)) AS actions
+        FROM items i JOIN origins USING (dataset_key, id)
+        WHERE dataset_key = ${key} AND id = ANY (${locked.map(({ id }) => id)})`,
+  );
+  const progressOf = (actions: Action[]): Progress => {
+    if (actions.some((action) => !UNDECIDED.includes(action))) return 'settled';
+    return actions.includes('saved') ? 'drafted' : 'untouched';
+  };
+  return new Map(rows.map(({ id, actions }) => [id, progressOf(actions)]));
+}
+
+/** For locked items. An answer that a reviewer has begun to rewrite stays theirs. */
+export async function reviseCaptured(
+  db: EntityManager,
+  { key }: Dataset,
+  captured: Captured[],
   now: Date,
 ): Promise<void> {
+  if (captured.length === 0) return;
+  const answer = sql`CASE WHEN i.answer = o.answer THEN given.answer ELSE i.answer END`;
   await execute(
     db,
-    sql`UPDATE items i SET question = given.question, history = given.history,
-          size = octet_length(concat(given.question, given.history, refs, tags, metadata)),
-          action = 'captured', updated_by = NULL, updated_at = ${now}
-        FROM jsonb_to_recordset(${JSON.stringify(items)}) AS given (id text, question text, history jsonb), origins o
-        WHERE i.dataset_key = ${key} AND i.id = given.id AND o.dataset_key = ${key} AND o.id = given.id
-          AND NOT o.judged AND i.status IN ('draft', 'skipped')
-          AND (i.question, i.history) <> (given.question, given.history)`,
+    sql`WITH given AS (SELECT * FROM ${given(captured)}), revised AS (
+          UPDATE items i SET question = given.question, history = given.history, refs = given.refs, answer = ${answer},
+            size = octet_length(concat(given.question, given.history, given.refs, tags, metadata)),
+            action = 'captured', updated_by = NULL, updated_at = ${now}
+          FROM given, origins o
+          WHERE i.dataset_key = ${key} AND i.id = given.id AND o.dataset_key = ${key} AND o.id = given.id
+            AND (i.question, i.history, i.refs, o.answer) <> (given.question, given.history, given.refs, given.answer)
+        )
+        UPDATE origins o SET event_id = "eventId", answer_id = "answerId", answered_at = "answeredAt",
+          experiments = given.experiments, answer = given.answer
+        FROM given WHERE o.dataset_key = ${key} AND o.id = given.id`,
   );
+}
+
+export async function withdrawCaptured(
+  db: EntityManager,
+  { key }: Dataset,
+  ids: string[],
+): Promise<void> {
+  if (ids.length > 0)
+    await execute(db, sql`DELETE FROM items WHERE dataset_key = ${key} AND id = ANY (${ids})`);
 }
 
 /** Deletes the unit's items with their revisions, and says which they were. */

@@ -1,4 +1,6 @@
 import { Column, Entity, PrimaryColumn } from 'typeorm';
+import type { Reference } from '../items/item';
+import type { Details } from './messages';
 
 /** A recent message, already masked, among which an answer finds its question. */
 @Entity('turns')
@@ -10,7 +12,7 @@ export class StoredTurn {
   @Column('uuid') eventId!: string;
   @Column('text') role!: string;
   @Column('text') content!: string;
-  @Column('jsonb', { nullable: true }) refs!: object[] | null;
-  @Column('jsonb', { nullable: true }) details!: object | null;
+  @Column('jsonb', { nullable: true }) refs!: Reference[] | null;
+  @Column('jsonb', { nullable: true }) details!: Details | null;
   @Column('timestamptz') storedAt!: Date;
 }

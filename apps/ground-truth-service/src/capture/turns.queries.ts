@@ -1,76 +1,80 @@
-import { timeOf } from '@assay/events';
 import { execute, queryRows, sql } from '@assay/platform';
 import type { EntityManager } from 'typeorm';
-import type { Turn } from '../items/item';
-import type { Message } from './messages';
+import type { Reference } from '../items/item';
+import type { Details, Message } from './messages';
+import type { Timed } from './ordering';
+import { MAX_ANSWER_MESSAGES, MAX_EARLIER_MESSAGES } from './pairing';
 
-const MAX_EARLIER_TURNS = 20;
+/** A message has a bearing on no exchange that reaches further than this from it. */
+const REACH = MAX_EARLIER_MESSAGES + MAX_ANSWER_MESSAGES + 2;
 const FORGOTTEN_AT_ONCE = 5000;
 
-/** Where a message stands among the stored turns. */
-export interface Place {
-  unit: string;
-  session: string;
-  event_id: string;
-  said_at: string;
+/** A stored message, without its text. */
+export interface KnownTurn extends Timed, Pick<Message, 'unit' | 'session' | 'eventId'> {
+  saidAt: string;
+  /** Null if version 1 stored it. */
+  details: Details | null;
 }
 
-export const placeOf = ({ unit, session, event }: Message): Place => ({
-  unit,
-  session,
-  event_id: event.event_id,
-  said_at: timeOf(event),
-});
+export interface TurnText {
+  content: string;
+  refs: Reference[] | null;
+}
 
 export async function rememberTurns(
   db: EntityManager,
   messages: Message[],
   now: Date,
 ): Promise<void> {
-  const rows = messages.map((message) => ({
-    ...placeOf(message),
-    role: message.role,
-    content: message.content,
-  }));
   await execute(
     db,
-    sql`INSERT INTO turns (unit, session, event_id, said_at, role, content, stored_at)
-        SELECT *, ${now} FROM jsonb_to_recordset(${JSON.stringify(rows)})
-          AS given (unit uuid, session uuid, event_id uuid, said_at timestamptz, role text, content text)`,
+    sql`INSERT INTO turns (unit, session, event_id, role, content, refs, details, said_at, stored_at)
+        SELECT *, (details ->> 'timestamp')::timestamptz, ${now}
+        FROM jsonb_to_recordset(${JSON.stringify(messages)})
+          AS given (unit uuid, session uuid, "eventId" uuid, role text, content text, refs jsonb, details jsonb)`,
   );
 }
 
-/** The stored answers that were given after these messages, and so arrived ahead of them. */
-export const findAnswersAfter = (db: EntityManager, messages: Place[]): Promise<Place[]> =>
-  queryRows(
+/** Of each of their sessions, these stored messages with those between them and on either side. */
+export function findTurnsAround(db: EntityManager, messages: Message[]): Promise<KnownTurn[]> {
+  const places = messages.map(({ unit, session, details }) => [unit, session, details.timestamp]);
+  const ofSession = sql`SELECT event_id, role, seq, said_at, details FROM turns
+    WHERE unit = span.unit AND session = span.session`;
+  // The first copy only: an event that is published again after a long time is stored twice.
+  return queryRows(
     db,
-    sql`SELECT DISTINCT later.unit, later.session, later.event_id, later.said_at::text
-        FROM jsonb_to_recordset(${JSON.stringify(messages)}) AS late (unit uuid, session uuid, said_at timestamptz), LATERAL (
-          SELECT * FROM turns WHERE unit = late.unit AND session = late.session AND said_at > late.said_at
-          ORDER BY said_at, seq LIMIT ${MAX_EARLIER_TURNS + 1}) later
-        WHERE later.role = 'assistant'`,
+    sql`SELECT DISTINCT ON (event_id) unit, session, event_id AS "eventId", role, seq::float8, details,
+          said_at::text AS "saidAt", (extract(epoch FROM said_at) * 1000)::float8 AS time,
+          (extract(epoch FROM (details ->> 'receivedAt')::timestamptz) * 1000)::float8 AS "receivedAt"
+        FROM (
+          SELECT (place ->> 0)::uuid AS unit, (place ->> 1)::uuid AS session,
+            min((place ->> 2)::timestamptz) AS first, max((place ->> 2)::timestamptz) AS last
+          FROM json_array_elements(${JSON.stringify(places)}) place GROUP BY 1, 2
+        ) span, LATERAL (
+          (${ofSession} AND said_at < first ORDER BY said_at DESC, seq DESC LIMIT ${REACH})
+          UNION ALL (${ofSession} AND said_at BETWEEN first AND last OFFSET 0)
+          UNION ALL (${ofSession} AND said_at > last ORDER BY said_at, seq LIMIT ${REACH})
+        ) turn
+        ORDER BY event_id, seq`,
   );
+}
 
-/** The turns before each of the answers, by its event's id. */
-export async function findTurnsBefore(
+/** By their events' ids. One that has just been forgotten is missing. */
+export async function findTexts(
   db: EntityManager,
-  wanted: Place[],
-): Promise<Map<string, Turn[]>> {
-  if (wanted.length === 0) return new Map();
-  // By the producer's time, and by arrival where two messages have the same.
-  const found = await queryRows<{ event_id: string; turns: Turn[] }>(
+  turns: KnownTurn[],
+): Promise<Map<string, TurnText>> {
+  const keys = turns.map(({ unit, session, saidAt, seq }) => ({ unit, session, saidAt, seq }));
+  const rows = await queryRows<TurnText & { eventId: string }>(
     db,
-    sql`SELECT answer.event_id,
-               json_agg(json_build_object('role', earlier.role, 'content', earlier.content)
-                        ORDER BY earlier.said_at, earlier.seq) AS turns
-        FROM jsonb_to_recordset(${JSON.stringify(wanted)}) AS wanted (unit uuid, session uuid, event_id uuid, said_at timestamptz)
-        JOIN turns answer USING (unit, session, said_at, event_id), LATERAL (
-          SELECT * FROM turns
-          WHERE unit = answer.unit AND session = answer.session AND (said_at, seq) < (answer.said_at, answer.seq)
-          ORDER BY said_at DESC, seq DESC LIMIT ${MAX_EARLIER_TURNS + 1}) earlier
-        GROUP BY answer.event_id`,
+    sql`SELECT event_id AS "eventId", content, refs
+        FROM json_to_recordset(${JSON.stringify(keys)}) AS wanted (unit uuid, session uuid, "saidAt" timestamptz, seq bigint),
+          LATERAL (
+            SELECT * FROM turns
+            WHERE (unit, session, said_at, seq) = (wanted.unit, wanted.session, "saidAt", wanted.seq) LIMIT 1
+          ) turn`,
   );
-  return new Map(found.map(({ event_id, turns }) => [event_id, turns]));
+  return new Map(rows.map(({ eventId, ...text }) => [eventId, text]));
 }
 
 /** Says whether more may be waiting. */

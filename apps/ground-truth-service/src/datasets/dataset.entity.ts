@@ -1,11 +1,6 @@
-import type { Condition } from '@assay/conditions';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import type { Rubric } from '../rubric/rubric';
-
-export interface Capture {
-  sampleRate: number;
-  condition?: Condition | null;
-}
+import type { Capture } from './capture-rule';
 
 /** The share of items that go to several reviewers, and to how many. */
 export interface Overlap {

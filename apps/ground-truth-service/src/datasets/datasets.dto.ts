@@ -1,5 +1,6 @@
 import type { Condition } from '@assay/conditions';
 import {
+  EnumField,
   EtagField,
   NestedField,
   NumberField,
@@ -9,6 +10,7 @@ import {
   TimestampField,
 } from '@assay/platform';
 import { MAX_ENTRIES, RubricEntry } from '../rubric/rubric.dto';
+import { MASK_KINDS, type MaskKind } from './capture-rule';
 
 const [optional, nullable] = [true, true];
 const count = { integer: true };
@@ -37,6 +39,14 @@ export class CaptureRule {
     example: { flow_id: 'onboarding_v1' },
   })
   condition?: Condition | null;
+
+  @EnumField(MASK_KINDS, {
+    optional,
+    nullable,
+    list: {},
+    description: 'What to mask. Without it every kind is masked, and with an empty list none.',
+  })
+  mask?: MaskKind[] | null;
 }
 
 export class OverlapRule {

@@ -629,6 +629,8 @@ export interface components {
             condition?: {
                 [key: string]: unknown;
             } | null;
+            /** @description What to mask. Without it every kind is masked, and with an empty list none. */
+            mask?: ("email" | "phone" | "card")[] | null;
         };
         RubricEntry: {
             /**

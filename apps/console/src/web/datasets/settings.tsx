@@ -19,6 +19,7 @@ const valuesOf = (dataset: Dataset) => ({
   captures: Boolean(dataset.capture),
   samplePercent: toPercent(dataset.capture?.sampleRate ?? 0.1),
   condition: toJson(dataset.capture?.condition),
+  mask: dataset.capture?.mask,
 });
 
 const settingsOf = (values: ReturnType<typeof valuesOf>) => ({
@@ -29,6 +30,7 @@ const settingsOf = (values: ReturnType<typeof valuesOf>) => ({
     ? {
         sampleRate: fromPercent(values.samplePercent),
         condition: parseObject(values.condition, 'Condition', 'capture.condition'),
+        mask: values.mask,
       }
     : null,
 });
