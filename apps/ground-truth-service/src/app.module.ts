@@ -3,6 +3,7 @@ import { Module } from '@nestjs/common';
 import { AgreementModule } from './agreement/agreement.module';
 import { AssignmentsModule } from './assignments/assignments.module';
 import { CaptureModule } from './capture/capture.module';
+import { CurationModule } from './curation/curation.module';
 import { DatasetsModule } from './datasets/datasets.module';
 import { ExportsModule } from './exports/exports.module';
 import { ImportsModule } from './imports/imports.module';
@@ -15,6 +16,7 @@ import { RefusalsModule } from './refusals/refusals.module';
     AgreementModule,
     ItemsModule,
     DatasetsModule,
+    CurationModule,
     ImportsModule,
     ExportsModule,
     RefusalsModule,

@@ -31,6 +31,16 @@ describeConformance({
   writes: {
     'PUT /v1/datasets/{dataset}': seeded({ path: dataset, body: { leaseSeconds: 60 } }),
     'POST /v1/datasets/{dataset}/import': () => ({ path: `${dataset}/import`, body: file }),
+    'DELETE /v1/datasets/{dataset}': seeded({ path: dataset }),
+    'DELETE /v1/datasets/{dataset}/imports/{importId}': seeded(async (admin) => {
+      const { body } = await admin.get(`${dataset}/imports`).expect(200);
+      return { path: `${dataset}/imports/${body.data[0].importId}` };
+    }),
+    'PATCH /v1/ground-truths/{dataset}/{item_id}': seeded(async (admin) => {
+      const path = '/v1/ground-truths/faq/q1';
+      const { body } = await admin.get(path).expect(200);
+      return { path, body: { question: 'Why not?' }, headers: { 'if-match': body.etag } };
+    }),
     'POST /v1/datasets/{dataset}/snapshots': seeded({
       path: `${dataset}/snapshots`,
       body: { name: 'v1' },

@@ -3,6 +3,13 @@ import { groundTruthService } from './service';
 
 export const toLines = (rows) => rows.map((row) => JSON.stringify(row)).join('\n');
 
+export const linesOf = ({ body }) =>
+  body
+    .toString()
+    .trimEnd()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+
 export const numbered = (count) =>
   Array.from({ length: count }, (_, index) => ({
     id: `q${index + 1}`,

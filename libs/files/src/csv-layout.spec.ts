@@ -33,6 +33,13 @@ describe('the header', () => {
     expect((await open(file)).headers[0]).toBe('question');
   });
 
+  it('comes with a warning if one word, right under other text, is all that marks it', async () => {
+    expect((await open('Word\nquestion\npear')).warnings).toEqual([
+      { row: 2, message: expect.stringContaining('title') },
+    ]);
+    expect((await open('Survey\n\nquestion\nWhy?')).warnings).toEqual([]);
+  });
+
   it('is the row that has the column which the user chose', async () => {
     const question = { chosen: 'question', required: true };
     expect((await open('By,Ada\nquestion,notes\nWhy?,x', { question })).missing).toEqual([]);

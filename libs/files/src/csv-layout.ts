@@ -1,6 +1,6 @@
 import { parse } from 'csv-parse/sync';
 import { type Columns, matchColumns, missingColumns } from './columns';
-import { MAX_COLUMNS } from './source';
+import { MAX_COLUMNS, type RowIssue } from './source';
 
 /** In order of preference: a tab that splits every row is hardly an accident, and a comma may be. */
 const DELIMITERS = ['\t', ';', ',', '|'];
@@ -18,6 +18,7 @@ export interface Layout {
   /** The header's row, from 1; 0 when there is none. */
   headerRow: number;
   headerCells: string[];
+  isDoubtful: boolean;
 }
 
 export const isFilled = (cell: string): boolean => cell.trim() !== '';
@@ -90,6 +91,11 @@ export function findHeader<R extends NumberedCells>(
   };
 }
 
+export const doubtAbout = (row: number): RowIssue => ({
+  row,
+  message: `Row ${row} is taken for the header, and what stands above it for a title.`,
+});
+
 function tryDelimiter(head: string, delimiter: string, columns: Columns<string> | undefined) {
   const rows = parse(head, {
     ...DIALECT,
@@ -99,14 +105,19 @@ function tryDelimiter(head: string, delimiter: string, columns: Columns<string> 
   })
     .map((cells, index) => ({ cells: cells.slice(0, MAX_COLUMNS + 1), number: index + 1 }))
     .filter(({ cells }) => cells.some(isFilled));
-  const { header, isNamed = false, isDoubtful } = columns ? findHeader(rows, columns) : {};
+  const { header, isNamed = false, isDoubtful = false } = columns ? findHeader(rows, columns) : {};
 
   const body = rows.filter(({ number }) => number > (header?.number ?? 0));
   const width = header?.cells.length ?? usualWidthOf(rows);
   const fitting = body.filter(({ cells }) => cells.length === width).length / (body.length || 1);
   const isTable = width > 1 && (isNamed || fitting > 0.5);
   return {
-    layout: { delimiter, headerRow: header?.number ?? 0, headerCells: header?.cells ?? [] },
+    layout: {
+      delimiter,
+      headerRow: header?.number ?? 0,
+      headerCells: header?.cells ?? [],
+      isDoubtful,
+    },
     score: (isDoubtful ? 0.5 : Number(isNamed) * 4) + (isTable ? 2 : 0) + fitting,
   };
 }

@@ -2,7 +2,7 @@ import { invalid } from '@assay/problem-details';
 import { type CsvError, parse } from 'csv-parse';
 import { inPieces } from './blocks';
 import { type Columns, nameColumns } from './columns';
-import { DIALECT, findLayout, isFilled, type Layout } from './csv-layout';
+import { DIALECT, doubtAbout, findLayout, isFilled, type Layout } from './csv-layout';
 import { emptyTextsIn, isOwnExport, unguard } from './csv-writer';
 import { withoutMark } from './encoding';
 import {
@@ -91,6 +91,7 @@ export function csvSource(
   return {
     format: layout.delimiter === '\t' ? 'tsv' : 'csv',
     headers,
+    warnings: () => (layout.isDoubtful ? [doubtAbout(layout.headerRow)] : []),
     rows: readRows(inPieces(startingWith(start, rest)), layout, isOwn, (cells, number, line) => {
       const row = toRow(restore(cells), number, headers);
       if (line?.includes('""')) row.emptyTexts = emptyTextsIn(line).map((at) => headers?.[at]);

@@ -1,4 +1,4 @@
-export { type Column, quote, simplify } from './columns';
+export { type Column, type Mapping, quote, simplify } from './columns';
 export { writeCsv, type CsvCell } from './csv-writer';
 export { DATE_ORDERS, type DateOrder } from './dates';
 export { decodeText } from './encoding';

@@ -46,7 +46,7 @@ export class Row<K extends string> {
   /** A copy in which these columns are added or replaced, or dropped where the value is `undefined`. */
   with(changes: [header: string, value: unknown][]): Row<K> {
     const fields = new Map([...this.source.fields, ...changes]);
-    for (const [header, value] of changes) if (value === undefined) fields.delete(header);
+    for (const [header] of changes) if (fields.get(header) === undefined) fields.delete(header);
     const changed = [...(this.source.changed ?? []), ...changes.map(([header]) => header)];
     return new Row({ ...this.source, fields, changed }, this.mapping, this.dates);
   }

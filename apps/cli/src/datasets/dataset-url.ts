@@ -7,5 +7,5 @@ export function datasetUrl(
   const search = new URLSearchParams(
     given.map(([name, value]): [string, string] => [name, String(value)]),
   );
-  return `/v1/datasets/${encodeURIComponent(dataset)}/${action}?${search.toString()}`;
+  return `/v1/datasets/${encodeURIComponent(dataset)}${action && `/${action}`}?${search.toString()}`;
 }

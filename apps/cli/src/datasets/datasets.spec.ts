@@ -44,6 +44,37 @@ describe('assay datasets', () => {
     expect(readFileSync(output, 'utf8')).toContain('"1","default","approved","Warum?","007"');
   });
 
+  it('revises, edits, undoes and deletes', async () => {
+    const load = (text, ...options) =>
+      datasets(
+        'import',
+        folder.write('menu.csv', `id,question,answer,status\n${text}`),
+        ...options,
+      );
+    await load('1,Why?,So.,approved\n2,How?,Thus.,draft');
+    expect((await load('1,Why not?,So.,approved', '--on-conflict', 'update')).stdout).toBe(
+      'Imported 0 items into "menu"; 1 item updated, 0 duplicates, 0 rows rejected.\n',
+    );
+    expect(
+      (await datasets('edit', 'menu', '1', '{"answer": "No."}', '--if-match', '"0-0"')).code,
+    ).toBe(1);
+    await datasets('edit', 'menu', '1', '{"answer": "Because."}');
+    const exported = await datasets('export', 'menu', '-f', 'promptfoo', '--assert', 'contains');
+    expect(JSON.parse(exported.stdout)).toMatchObject({
+      vars: { question: 'Why not?' },
+      assert: [{ type: 'contains', value: 'Because.' }],
+    });
+
+    const [, id] = /^(\S+).* 2 added/m.exec((await datasets('imports', 'menu')).stdout);
+    expect((await datasets('undo', 'menu', id)).stdout).toContain('Removed 1 item; 1 kept');
+    expect(await datasets('delete', 'menu')).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('its 1 item'),
+    });
+    expect((await datasets('delete', 'menu', '--yes')).code).toBe(0);
+    expect((await datasets('imports', 'menu')).stderr).toContain('There is no dataset');
+  });
+
   it.each([
     ['a missing file', () => ['import', 'nothing.csv'], 'there is no such file'],
     [

@@ -6,6 +6,7 @@ import { datasetUrl } from './dataset-url';
 
 interface ExportOptions extends ConnectionOptions {
   format?: string;
+  assert?: string;
   snapshot?: string;
   output?: string;
 }
@@ -29,7 +30,7 @@ function rowCounter(isCsv: boolean): (chunk: Uint8Array) => number {
 export async function exportFile(dataset: string, options: ExportOptions): Promise<void> {
   const { snapshot, output, format = /\.csv$/i.test(output ?? '') ? 'csv' : 'jsonl' } = options;
   const { headers, body } = await connect('ground-truth', options).fetch(
-    datasetUrl(dataset, 'export', { format, snapshot }),
+    datasetUrl(dataset, 'export', { format, snapshot, assert: options.assert }),
   );
   if (!body) throw new Error('The service sent no file.');
   const [items, erased] = [

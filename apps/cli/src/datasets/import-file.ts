@@ -9,20 +9,26 @@ interface ImportOptions extends ConnectionOptions {
   dataset?: string;
   question?: string;
   answer?: string;
+  acceptedAnswers?: string;
+  candidate?: string;
   id?: string;
   header: boolean;
   encoding?: string;
   sheet?: string;
   asDrafts?: boolean;
+  onConflict?: string;
   dryRun?: boolean;
 }
 
 interface Report {
+  importId: string | null;
   imported: number;
+  updated: number;
   duplicates: number;
   rejected: number;
   errors: { message: string }[];
   warnings: { message: string }[];
+  columns: Record<string, string[]>;
   preview?: { format: string; encoding: string; mapping: Record<string, string | null> };
 }
 
@@ -34,8 +40,17 @@ function nameAfter(file: string): string {
   return name;
 }
 
+/** For a person. A script gets the one line of the summary, as it always has. */
+function printDetails({ importId, columns }: Report, dataset: string): void {
+  for (const [field, headers] of Object.entries(columns))
+    if (headers.length > 0)
+      console.log(`  ${field}: ${headers.map((header) => JSON.stringify(header)).join(', ')}`);
+  if (importId)
+    console.log(`To undo it: assay datasets undo ${JSON.stringify(dataset)} ${importId}`);
+}
+
 function print(
-  { imported, duplicates, rejected, errors, warnings, preview }: Report,
+  { imported, updated, duplicates, rejected, errors, warnings, preview }: Report,
   dataset: string,
 ): void {
   for (const { message } of [...errors, ...warnings]) console.error(message);
@@ -48,6 +63,7 @@ function print(
   }
   console.log(
     `${preview ? 'Would import' : 'Imported'} ${counted(imported, 'item')} into "${dataset}"; ` +
+      (updated > 0 ? `${counted(updated, 'item')} updated, ` : '') +
       `${counted(duplicates, 'duplicate')}, ${counted(rejected, 'row')} rejected.`,
   );
 }
@@ -70,5 +86,6 @@ export async function importFile(file: string, options: ImportOptions): Promise<
     return (await response.json()) as Report;
   });
   print(report, dataset);
+  if (process.stdout.isTTY) printDetails(report, dataset);
   if (report.errors.length > 0) process.exitCode = 1;
 }

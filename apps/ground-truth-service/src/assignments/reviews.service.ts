@@ -3,7 +3,6 @@ import {
   Logger,
   type Outgoing,
   type RequestContext,
-  VersionMismatch,
   versionsIn,
   type Write,
   Writes,
@@ -12,7 +11,7 @@ import { conflict, Problem } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
 import { findReviews } from '../agreement/agreement.queries';
 import { Verdicts } from '../capture/verdicts';
-import { identityOf, itemEtag, viewOf } from '../items/item-view';
+import { identityOf, isStale, viewOf } from '../items/item-view';
 import { type Item, keyOf, UnsavedAnswer } from '../items/item.entity';
 import type { GroundTruthSummary } from '../items/items.dto';
 import { type Address, type ItemChange, ItemsService } from '../items/items.service';
@@ -43,17 +42,6 @@ function announcementOf(item: Item, what: string): Outgoing {
     key,
     data: JSON.stringify({ ...identityOf(item), reviewer: item.updatedBy }),
   };
-}
-
-/** An item's mismatch is recorded, and has the contract's words instead of the platform's. */
-function isStale(write: Write, item: Item): boolean {
-  try {
-    write.checkVersion('item', itemEtag(item));
-    return false;
-  } catch (error) {
-    if (error instanceof VersionMismatch) return true;
-    throw error;
-  }
 }
 
 @Injectable()

@@ -30,6 +30,8 @@ import { progressOf, type Tally, tallyProgress } from './progress';
 
 const settingsOf = ({ key, tenantId, createdAt, ...settings }: Dataset) => settings;
 
+export const datasetEtag = (dataset: Dataset): string => etagOf(settingsOf(dataset));
+
 function viewOf(dataset: Dataset, tallies: Tally[], caller: Caller): DatasetView {
   const { capture, ...open } = settingsOf(dataset);
   // A condition can name a variant, and reviewers judge blind. Their ETag leaves it out too,
@@ -135,7 +137,7 @@ export class DatasetsService {
     const isNew = await this.createIfMissing(write, name);
     // Not FOR UPDATE, which would hold up the foreign key of a reviewer's refusal.
     const before = await this.named(db, tenantId, name, { mode: 'for_no_key_update' });
-    write.checkVersion('dataset', isNew ? undefined : etagOf(settingsOf(before)));
+    write.checkVersion('dataset', isNew ? undefined : datasetEtag(before));
     await db.save(Dataset, { key: before.key, ...change });
     const after = await this.named(db, tenantId, name);
     const changes = changesBetween(settingsOf(before), settingsOf(after));

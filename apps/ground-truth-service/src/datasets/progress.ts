@@ -14,6 +14,13 @@ interface ItemTally {
   count: number;
 }
 
+/** An edit does not take an item away from the reviewer whose decision it still has. */
+const EARLIER_DECIDER = sql`(
+  SELECT CASE WHEN r.action = items.status THEN r.updated_by END FROM revisions r
+  WHERE r.dataset_key = items.dataset_key AND r.id = items.id
+    AND (r.action NOT IN ('edited', 'revised') OR r.status <> items.status)
+  ORDER BY r.version DESC LIMIT 1)`;
+
 interface BlindReviewTally {
   datasetKey: number;
   reviewer: string;
@@ -27,7 +34,8 @@ const tallyItems = (db: EntityManager, datasetKeys: number[]): Promise<ItemTally
   queryRows(
     db,
     sql`SELECT dataset_key AS "datasetKey", status, assigned_to AS "assignedTo", skipped_by AS "skippedBy",
-          CASE WHEN action IN ('approved', 'deleted') THEN updated_by END AS "decidedBy",
+          CASE WHEN action IN ('approved', 'deleted') THEN updated_by
+            WHEN action IN ('edited', 'revised') THEN ${EARLIER_DECIDER} END AS "decidedBy",
           stage = 'disputed' AND status IN ('draft', 'skipped') AS "isDisputed", count(*)::integer AS count
         FROM items WHERE status = ANY(${STATUSES}) AND dataset_key = ANY(${datasetKeys}) GROUP BY 1, 2, 3, 4, 5, 6`,
   );

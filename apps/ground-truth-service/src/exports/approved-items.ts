@@ -40,6 +40,19 @@ export async function readPage(
   );
 }
 
+/** Whether any item has accepted answers or a candidate. */
+export async function hasMoreAnswers(
+  db: EntityManager,
+  { datasetKey, snapshotKey }: Selection,
+): Promise<boolean> {
+  const filled = sql`(i.accepted_answers <> '[]' OR i.candidate IS NOT NULL)`;
+  const items = snapshotKey
+    ? sql`snapshot_items s JOIN items i ON i.dataset_key = ${datasetKey} AND i.id = s.id WHERE snapshot_key = ${snapshotKey}
+        AND coalesce(s.content -> 'acceptedAnswers' <> '[]' OR s.content -> 'candidate' <> 'null', ${filled})`
+    : sql`items i WHERE status = 'approved' AND dataset_key = ${datasetKey} AND ${filled}`;
+  return (await execute(db, sql`SELECT FROM ${items} LIMIT 1`)) > 0;
+}
+
 /** The order of these keys is part of a snapshot's hash. */
 function contentOf(row: PageRow): Content {
   const { id, answer } = row;

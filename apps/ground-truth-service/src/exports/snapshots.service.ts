@@ -37,7 +37,7 @@ async function fill(db: EntityManager, { key: snapshotKey, datasetKey }: Snapsho
   );
   const hash = createHash('sha256');
   const items = approvedItems((seq) => readPage(db, { datasetKey, snapshotKey }, seq));
-  for await (const text of FORMATS.jsonl.write(items)) hash.update(text);
+  for await (const text of FORMATS.jsonl.write(items, {})) hash.update(text);
   return { itemCount, contentHash: hash.digest('hex') };
 }
 

@@ -1,12 +1,14 @@
 import { Module } from '@nestjs/common';
 import { DatasetsModule } from '../datasets/datasets.module';
 import { ItemsModule } from '../items/items.module';
+import { BatchWriter } from './batch-writer';
 import { ImportsController } from './imports.controller';
 import { ImportsService } from './imports.service';
+import { PastImports } from './past-imports';
 
 @Module({
   imports: [DatasetsModule, ItemsModule],
   controllers: [ImportsController],
-  providers: [ImportsService],
+  providers: [BatchWriter, ImportsService, PastImports],
 })
 export class ImportsModule {}

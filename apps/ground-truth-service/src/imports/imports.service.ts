@@ -1,25 +1,29 @@
-import { type Bytes, type Table, withTable } from '@assay/files';
-import { Database, execute, type RequestContext, sql, type Write, Writes } from '@assay/platform';
+import { randomUUID } from 'node:crypto';
+import { type Bytes, type RowIssue, type Table, withTable } from '@assay/files';
+import { Database, execute, type RequestContext, sql } from '@assay/platform';
 import { invalid, Problem } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
-import { DatasetsService } from '../datasets/datasets.service';
-import type { Content } from '../items/item';
-import { ItemsService } from '../items/items.service';
+import { BatchWriter, type Run } from './batch-writer';
 import { type FilePreview, type ImportQuery, ImportReport, MAX_FILE_BYTES } from './imports.dto';
-import { columnsFor, type Field, itemFromRow } from './item-from-row';
-import { resultsOf, RolledBackRows, type RowResult } from './row-results';
+import { ItemReader, type Reading } from './reading/item-reader';
+import { columnsFor, type Layout } from './reading/layout';
+import { ReportInProgress } from './report';
+import { EarlierRows, type RowResult } from './row-results';
 
-const MAX_MESSAGES = 1000;
 const PREVIEW_ROWS = 10;
+/** Of one write, since a batch of rows can unpack into many more items. */
+const WRITE = { items: 1000, size: 2 * 1024 * 1024 };
 /** Reviewers start at once, and autovacuum would tell the planner about the rows a minute later. */
 const ANALYZE_FROM_ROWS = 5000;
 const ADVICE =
   'Name the columns with the options question, answer and id, or say that there is no header.';
 const GUESSED =
   'The file is not UTF-8 and was read as Windows-1252. If its accents look wrong, name its encoding.';
+const NO_IDS =
+  'The file has no column of ids, so it can revise nothing: a row that differs from an item is a new item.';
 
-function previewOf(table: Table<Field>): FilePreview {
-  const { question = null, answer = null, id = null } = table.mapping;
+function previewOf(table: Table<string>, { mapping }: Layout): FilePreview {
+  const { question = null, answer = null, id = null } = mapping;
   const { format, encoding, headers: columns } = table;
   return {
     format,
@@ -30,18 +34,41 @@ function previewOf(table: Table<Field>): FilePreview {
   };
 }
 
+function warningsAbout(
+  table: Table<string>,
+  query: ImportQuery,
+  { columns }: ImportReport,
+): RowIssue[] {
+  const messages = [
+    table.encoding === 'windows-1252' && !query.encoding && GUESSED,
+    query.onConflict === 'update' && columns.id.length === 0 && NO_IDS,
+  ];
+  return [
+    ...messages.flatMap((message) => (message ? { row: 1, message } : [])),
+    ...table.warnings,
+  ];
+}
+
+function* inWrites(readings: Reading[]): Generator<Reading[]> {
+  let [start, size] = [0, 0];
+  for (const [at, reading] of readings.entries()) {
+    size += reading.size;
+    if (size < WRITE.size && at + 1 - start < WRITE.items && at + 1 < readings.length) continue;
+    yield readings.slice(start, at + 1);
+    [start, size] = [at + 1, 0];
+  }
+}
+
 @Injectable()
 export class ImportsService {
   constructor(
     private readonly database: Database,
-    private readonly writes: Writes,
-    private readonly datasets: DatasetsService,
-    private readonly items: ItemsService,
+    private readonly batches: BatchWriter,
   ) {}
 
   import(
     ctx: RequestContext,
-    name: string,
+    dataset: string,
     file: Bytes,
     query: ImportQuery,
   ): Promise<ImportReport> {
@@ -53,89 +80,61 @@ export class ImportsService {
       sheet,
       maxBytes: MAX_FILE_BYTES,
     };
-    return withTable(file, options, (table) => this.importTable(ctx, name, table, query));
+    const run = { ctx, id: randomUUID(), dataset, query, earlier: new EarlierRows() };
+    return withTable(file, options, (table) => this.importTable(run, table));
   }
 
-  private async importTable(
-    ctx: RequestContext,
-    name: string,
-    table: Table<Field>,
-    query: ImportQuery,
-  ): Promise<ImportReport> {
-    const report = new ImportReport();
-    report.errors = table.missing.map((missing) => ({ row: 1, message: `${missing}. ${ADVICE}` }));
-    if (ctx.dryRun) {
-      // A missing column is reported rather than refused: the preview is what it gets chosen from.
-      if (report.errors.length === 0) await this.importRows(ctx, name, table, query, report);
-      return { ...report, preview: previewOf(table) };
-    }
-    if (report.errors[0]) throw invalid(report.errors[0].message);
-    try {
-      await this.importRows(ctx, name, table, query, report);
-    } catch (error) {
-      if (!(error instanceof Problem) || report.imported === 0) throw error;
-      const kept = `${report.imported} earlier rows were imported, and sending them again is harmless.`;
-      throw new Problem(error.status, error.code, `${error.message}. ${kept}`);
-    }
-    if (report.imported >= ANALYZE_FROM_ROWS)
+  private async importTable(run: Run, table: Table<string>): Promise<ImportReport> {
+    const { ctx, query } = run;
+    const reader = new ItemReader(table, query);
+    const errors = table.missing.map((missing) => ({ row: 1, message: `${missing}. ${ADVICE}` }));
+    if (errors[0] && !ctx.dryRun) throw invalid(errors[0].message);
+    const preview = ctx.dryRun ? previewOf(table, reader.layout) : undefined;
+    // In a dry run a missing column is reported: the preview is what it gets chosen from.
+    if (errors[0]) return { ...new ImportReport(), errors, preview };
+
+    const report = await this.importRows(run, table, reader);
+    if (!ctx.dryRun && report.imported >= ANALYZE_FROM_ROWS)
       await this.database.heavy(ctx, (db) =>
         execute(
           db,
           sql`ANALYZE (SKIP_LOCKED) items (dataset_key, id, seq, status, assigned_to, skipped_by)`,
         ),
       );
-    return report;
+    return {
+      ...report,
+      warnings: [...warningsAbout(table, query, report), ...report.warnings],
+      preview,
+    };
   }
 
-  /** A write for each batch, so that a slow upload holds no connection and no lock. */
   private async importRows(
-    ctx: RequestContext,
-    name: string,
-    table: Table<Field>,
-    query: ImportQuery,
-    report: ImportReport,
-  ): Promise<void> {
-    const run = <T>(work: (write: Write) => Promise<T>) =>
-      this.writes.run(ctx, work, { heavy: true });
-    // A file with no rows creates the dataset too.
-    await run((write) => this.datasets.createIfMissing(write, name));
-    const rolledBack = ctx.dryRun ? new RolledBackRows() : undefined;
-    const batches = table.batches((row) => ({ row: row.number, item: itemFromRow(row, query) }));
-    for await (const { values, errors } of batches) {
-      report.rejected += errors.length;
-      report.errors.push(...errors.slice(0, MAX_MESSAGES - report.errors.length));
-      const items = values.map(({ item }) => item);
-      const results = await run((write) => this.addBatch(ctx, write, name, items));
-      values.forEach(({ row, item }, index) => {
-        const found = results[index] as RowResult;
-        const result = rolledBack?.correct(item, found) ?? found;
-        report[result === 'imported' ? 'imported' : 'duplicates']++;
-        if (result === 'id taken' && report.warnings.length < MAX_MESSAGES)
-          report.warnings.push({
-            row,
-            message: `Row ${row} was left out: the id "${item.id}" belongs to another question`,
-          });
-      });
+    run: Run,
+    table: Table<string>,
+    reader: ItemReader,
+  ): Promise<ImportReport> {
+    const report = new ReportInProgress();
+    await this.batches.begin(run);
+    try {
+      for await (const { values, errors } of table.batches((row) => reader.read(row))) {
+        report.reject(errors);
+        for (const value of values) report.noteRow(value);
+        for (const readings of inWrites(values.flatMap((value) => value.readings))) {
+          const results = await this.batches.write(run, readings);
+          readings.forEach((reading, at) => report.noteResult(reading, results[at] as RowResult));
+        }
+      }
+    } catch (error) {
+      if (
+        !(error instanceof Problem) ||
+        error.status === 404 ||
+        run.ctx.dryRun ||
+        report.changed === 0
+      )
+        throw error;
+      const kept = `${report.changed} earlier rows were imported, as ${run.id}, and sending them again is harmless.`;
+      throw new Problem(error.status, error.code, `${error.message}. ${kept}`);
     }
-    report.warnings.unshift(...table.warnings);
-    if (table.encoding === 'windows-1252' && !query.encoding)
-      report.warnings.unshift({ row: 1, message: GUESSED });
-  }
-
-  /** Each batch has its own audit row, since it stays even if the file breaks off later. */
-  private async addBatch(
-    { dryRun, trace }: RequestContext,
-    write: Write,
-    name: string,
-    items: Content[],
-  ): Promise<RowResult[]> {
-    const { db, tenantId, actor: by, now: at } = write;
-    // In a dry run, a new dataset has been rolled back with the write before.
-    if (dryRun) await this.datasets.createIfMissing(write, name);
-    const { key } = await this.datasets.named(db, tenantId, name);
-    const added = await this.items.add(db, key, items, { action: 'imported', by, at });
-    const details = { requestId: trace.requestId, items: added.size };
-    if (added.size > 0) await write.audit({ action: 'items.imported', subjectId: name, details });
-    return resultsOf(db, key, items, added);
+    return report.finish(run.ctx.dryRun ? null : run.id);
   }
 }

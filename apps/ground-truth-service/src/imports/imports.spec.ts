@@ -1,27 +1,10 @@
-import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { request } from 'node:http';
 import { eventually } from '@assay/testing';
-import { numbered, pathOf, toLines, useGroundTruth } from '../ground-truth.fixtures';
+import { numbered, toLines, useGroundTruth } from '../ground-truth.fixtures';
 
-const {
-  service,
-  curator,
-  upload,
-  seed,
-  claimOne,
-  review,
-  read,
-  browse,
-  download,
-  openTransactions,
-} = useGroundTruth();
-const linesOf = ({ body }) =>
-  body
-    .toString()
-    .trimEnd()
-    .split('\n')
-    .map((line) => JSON.parse(line));
+const { service, curator, upload, seed, claimOne, review, read, browse, openTransactions } =
+  useGroundTruth();
 
 describe('an import', () => {
   it('finds the usual columns and keeps the others as metadata', async () => {
@@ -59,7 +42,7 @@ describe('an import', () => {
       '{"id":107505301260286111,"question":"Code?","answer":123456}',
       '{"id":"a/b?","question":"Nul\\u0000?"}',
       '{"question":" "}',
-      '{"question":"List?","answer":["a"]}',
+      '{"question":"List?","tags":[["a"]]}',
       '{"id":"..","question":"Dots?"}',
       '{"question":',
     ];
@@ -84,7 +67,12 @@ describe('an import', () => {
     await seed(rows);
     await review('alice', await claimOne('alice'), { approve: true, answer: 'Reviewed' });
     const again = 'Topic,id,question\n,a,One?\n1,,Two?\n,a,Another?\n,n,New?\n,n,New?\n,n,Newer?';
-    const report = { imported: 1, duplicates: 5, errors: [], warnings: [{ row: 4 }, { row: 7 }] };
+    const report = {
+      imported: 1,
+      duplicates: 5,
+      errors: [],
+      warnings: [{ message: expect.stringContaining('No answer') }, { row: 4 }, { row: 7 }],
+    };
     expect((await upload(again, { dryRun: true })).body).toMatchObject(report);
     expect(await browse()).toHaveLength(3);
     expect((await upload(again)).body).toMatchObject(report);
@@ -97,7 +85,10 @@ describe('an import', () => {
     const { preview, ...foretold } = (await upload(file, { dry_run: true }).expect(200)).body;
     expect(foretold).toMatchObject({ imported: 1500, duplicates: 2, warnings: [{ row: 1501 }] });
     await curator().get('/v1/datasets/faq').expect(404);
-    await upload(file).expect(200, foretold);
+    expect((await upload(file).expect(200)).body).toEqual({
+      ...foretold,
+      importId: expect.any(String),
+    });
   });
 
   it('holds no transaction while it waits for the rest of a slow upload', async () => {
@@ -115,7 +106,7 @@ describe('an import', () => {
   });
 
   it('says so when it had to guess the encoding', async () => {
-    const { body } = await upload(Buffer.from('question\nCafé?', 'latin1'));
+    const { body } = await upload(Buffer.from('question,answer\nCafé?,Oui', 'latin1'));
     expect(body.warnings).toEqual([{ row: 1, message: expect.stringContaining('Windows-1252') }]);
     expect(await browse()).toMatchObject([{ question: 'Café?' }]);
   });
@@ -182,121 +173,5 @@ describe('an import', () => {
       .attach('file', Buffer.from('question\nWhy?'), 'a.csv')
       .expect(415);
     await curator().post('/v1/datasets/faq/import').expect(400);
-  });
-});
-
-describe('an export', () => {
-  const full = {
-    id: '007',
-    bucket: 'maths & logic',
-    status: 'approved',
-    question: ' =1+1, or "2";\r\n😀? ',
-    answer: "'-2\n",
-    history: [{ role: 'system', content: 'Be brief.' }],
-    refs: ['A passage', { url: 'https://example.com', content: 'Another' }],
-    tags: ['a,b', '@c'],
-    metadata: { question: 'not this', nested: { n: [1.5, null] } },
-  };
-  const bare = {
-    ...full,
-    id: '-1',
-    question: '["not a list"]',
-    answer: null,
-    history: [],
-    refs: [],
-    tags: [],
-    metadata: {},
-  };
-
-  it.each(['jsonl', 'csv'])('as %s tells an empty answer from none', async (format) => {
-    const items = ['', null, '"', '","",'].map((answer, n) => ({ ...bare, id: `q${n}`, answer }));
-    await seed(items);
-    await upload((await download({ format })).body, {}, 'copy').expect(200);
-    expect(linesOf(await download({}, 'copy'))).toEqual(items);
-  });
-
-  it.each(['jsonl', 'csv'])(
-    'as %s holds the approved items, and imports back unchanged',
-    async (format) => {
-      await seed([full, { question: 'Still a draft?' }, bare]);
-      const { body } = await download({ format })
-        .expect('x-item-count', '2')
-        .expect('content-disposition', /faq\./);
-      expect((await upload(body, {}, 'copy')).body).toMatchObject({ imported: 2, errors: [] });
-      expect(linesOf(await download({}, 'copy'))).toEqual([full, bare]);
-      await upload(body, { asDrafts: true }, 'again');
-      expect(await browse({ dataset: 'again', status: 'draft' })).toHaveLength(2);
-    },
-  );
-
-  it('is in the shape of each evaluation tool', async () => {
-    await seed([{ ...full, question: 'Why?', answer: 'Because.' }]);
-    expect(linesOf(await download({ format: 'promptfoo' }))).toEqual([
-      {
-        description: '007',
-        vars: { question: 'Why?' },
-        assert: [{ type: 'equals', value: 'Because.' }],
-      },
-    ]);
-    expect(linesOf(await download({ format: 'ragas' }))).toEqual([
-      { user_input: 'Why?', reference: 'Because.', reference_contexts: ['A passage', 'Another'] },
-    ]);
-    const evals = await download({ format: 'openai-evals' });
-    expect(linesOf(evals)).toEqual([
-      { input: [...full.history, { role: 'user', content: 'Why?' }], ideal: 'Because.' },
-    ]);
-    await upload(evals.body, {}, 'copy');
-    expect(await browse({ dataset: 'copy' })).toMatchObject([
-      { history: full.history, question: 'Why?', answer: 'Because.' },
-    ]);
-  });
-
-  it('gives promptfoo no template and no file to act on', async () => {
-    await seed([{ ...full, question: 'file://notes.txt', answer: '{{ x }} {% if %} {#} {"a":1}' }]);
-    expect(linesOf(await download({ format: 'promptfoo' }))).toMatchObject([
-      {
-        vars: { question: '{{ "file" }}://notes.txt' },
-        assert: [{ value: '{{ "{" }}{ x }} {{ "{" }}% if %} {{ "{" }}{{ "#" }}} {"a":1}' }],
-      },
-    ]);
-  });
-
-  it('loses nothing between its pages, be they many rows or large ones', async () => {
-    const rows = numbered(2500).map((row, n) => ({
-      ...row,
-      status: 'approved',
-      answer: 'x'.repeat(n < 60 ? 90_000 : 1),
-    }));
-    await upload(toLines(rows)).expect(200);
-    expect(linesOf(await download()).map(({ id }) => id)).toEqual(rows.map(({ id }) => id));
-  });
-
-  it('of a snapshot stays as it was made, and has its hash', async () => {
-    await seed([full, { question: 'Approved later?' }]);
-    const snapshot = (name) => curator().post('/v1/datasets/faq/snapshots', { name });
-    const { body: made } = await snapshot('v1').expect(201);
-    expect(made).toMatchObject({ name: 'v1', itemCount: 1, erasedCount: 0, createdBy: 'carol' });
-
-    await review('alice', await claimOne('alice'), { approve: true });
-    const { body: reopened } = await curator().post(
-      `${pathOf({ ...full, dataset: 'faq' })}/assign`,
-      { userId: 'alice' },
-    );
-    await review('alice', reopened, { approve: true, answer: 'Changed' }).expect(200);
-    await snapshot('v1').expect(409);
-    const { body: later } = await snapshot('v2');
-
-    const frozen = await download({ snapshot: 'v1' });
-    expect(linesOf(frozen)).toEqual([full]);
-    expect(createHash('sha256').update(frozen.body).digest('hex')).toBe(made.contentHash);
-    expect(later.contentHash).not.toBe(made.contentHash);
-    const page = async (query) =>
-      (await curator().get('/v1/datasets/faq/snapshots').query(query)).body;
-    const first = await page({ limit: 1 });
-    expect([first.data, (await page({ cursor: first.pagination.nextCursor })).data]).toEqual([
-      [later],
-      [made],
-    ]);
-    await download({ snapshot: 'v3' }).expect(404);
   });
 });

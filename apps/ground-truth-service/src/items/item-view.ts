@@ -1,3 +1,4 @@
+import { VersionMismatch, type Write } from '@assay/platform';
 import type { Dataset } from '../datasets/dataset.entity';
 import type { Content } from './item';
 import { answerIdOf, type Item, type Origin } from './item.entity';
@@ -13,6 +14,17 @@ export type Head = Pick<
 export type ShownItem = Head & Content & Pick<Item, 'scores' | 'comment' | 'stage' | 'updatedBy'>;
 
 export const itemEtag = ({ seq, version }: Head): string => `"${seq}-${version}"`;
+
+/** An item's mismatch is recorded, and has the contract's words instead of the platform's. */
+export function isStale(write: Write, item: Head): boolean {
+  try {
+    write.checkVersion('item', itemEtag(item));
+    return false;
+  } catch (error) {
+    if (error instanceof VersionMismatch) return true;
+    throw error;
+  }
+}
 
 export function identityOf(item: Head): ItemIdentity {
   const { id, dataset, bucket, status } = item;

@@ -1,3 +1,4 @@
+import { isJsonObject } from '@assay/config-validation';
 import type { Status } from '../datasets/statuses';
 
 /** What made a version of an item. */
@@ -21,12 +22,21 @@ export type Action = (typeof ACTIONS)[number];
 export const DEFAULT_BUCKET = 'default';
 export const MAX_TEXT_LENGTH = 100_000;
 
+/** An id or a bucket, which must be able to stand in a URL. */
+export const ITEM_NAME = {
+  pattern: /^(?!\.\.?$)\P{Cc}{1,200}$/u,
+  message: 'must be one line of at most 200 characters, and not "." or ".."',
+};
+
 export interface Turn {
   role: string;
   content: string;
 }
 
 export type Reference = string | Record<string, unknown>;
+
+export const isReference = (value: unknown): value is Reference =>
+  typeof value === 'string' || isJsonObject(value);
 
 /** What an import gives an item, and what an export holds of it. */
 export interface Content {

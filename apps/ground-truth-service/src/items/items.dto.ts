@@ -3,6 +3,7 @@ import {
   defineField,
   EnumField,
   EtagField,
+  type FieldOptions,
   NestedField,
   NumberField,
   ObjectField,
@@ -13,22 +14,29 @@ import {
   UuidField,
 } from '@assay/platform';
 import { type Status, STATUSES } from '../datasets/statuses';
+import {
+  type Action,
+  ACTIONS,
+  type EditedContent,
+  isReference,
+  MAX_TEXT_LENGTH,
+  type Reference,
+} from './item';
 import type { Scores } from '../rubric/rubric';
 import { ScoresField } from '../rubric/rubric.dto';
-import { type Action, ACTIONS, type EditedContent, MAX_TEXT_LENGTH, type Reference } from './item';
 import { type Stage, STAGES } from './stages';
 
 const [optional, nullable] = [true, true];
 export const LONG_TEXT = { minLength: 0, maxLength: MAX_TEXT_LENGTH };
 export const COMMENT = { minLength: 0, maxLength: 10_000, nullable };
 
-const ReferencesField = () =>
+export const ReferencesField = (options: FieldOptions = {}): PropertyDecorator =>
   defineField(
     {
       schema: { oneOf: [{ type: 'string' }, { type: 'object', additionalProperties: true }] },
-      check: () => undefined,
+      check: (value) => (isReference(value) ? undefined : 'must be a list of texts or objects'),
     },
-    { list: {}, description: 'Passages or sources that support the answer.' },
+    { list: {}, description: 'Passages or sources that support the answer.', ...options },
   );
 
 class TurnView {

@@ -1,4 +1,4 @@
-import { andIfGiven, execute, MIB, queryRows, sql } from '@assay/platform';
+import { andIfGiven, execute, MIB, queryRows, type Sql, sql, type Write } from '@assay/platform';
 import type { EntityManager } from 'typeorm';
 import { STATUSES } from '../datasets/statuses';
 import type { Action, Content } from './item';
@@ -11,12 +11,11 @@ export const HEAD = sql`i.id, i.bucket, i.seq, i.version, i.status,
   i.assigned_to AS "assignedTo", i.assigned_at AS "assignedAt", i.updated_at AS "updatedAt",
   json_build_object('name', d.name, 'leaseSeconds', d.lease_seconds) AS dataset`;
 
-const given = (items: Content[]) =>
-  sql`jsonb_to_recordset(${JSON.stringify(items)}) AS given (id text, bucket text, status text, question text,
-    answer text, "acceptedAnswers" jsonb, candidate text, history jsonb, refs jsonb, tags jsonb, metadata jsonb)`;
+/** Roughly the bytes of an item besides its answer, from its columns under the name `item`. */
+const SIZE = sql`octet_length(concat(item.question, item.accepted_answers, item.candidate,
+  item.history, item.refs, item.tags, item.metadata))`;
 
-const GIVEN_SIZE = sql`octet_length(concat(given.question, given."acceptedAnswers", given.candidate,
-  given.history, given.refs, given.tags, given.metadata))`;
+const EDITABLE = sql`bucket, question, answer, accepted_answers, candidate, history, refs, tags, metadata`;
 
 /** How new items came about. */
 export interface Arrival {
@@ -26,24 +25,76 @@ export interface Arrival {
   importId?: string;
 }
 
+/**
+ * Holds off whoever else adds items to the dataset, since two writers that met on the same ids in
+ * different orders would deadlock. Take any lock on the dataset's own row first.
+ */
+export const lockArrivals = (db: EntityManager, datasetKey: number): Promise<number> =>
+  execute(db, sql`SELECT pg_advisory_xact_lock('items'::regclass::integer, ${datasetKey})`);
+
 export async function insertItems(
   db: EntityManager,
   datasetKey: number,
   items: Content[],
   { action, by, at, importId }: Arrival,
 ): Promise<Set<string>> {
-  // Two writers that met on the same ids in different orders would deadlock.
-  await execute(db, sql`SELECT pg_advisory_xact_lock('items'::regclass::integer, ${datasetKey})`);
+  await lockArrivals(db, datasetKey);
+  // No foreign key keeps items out of a dataset that was deleted during the wait for that lock.
   const rows = await queryRows<{ id: string }>(
     db,
-    sql`INSERT INTO items (dataset_key, id, bucket, status, question, answer, accepted_answers, candidate,
-          history, refs, tags, metadata, size, action, updated_by, updated_at, import_id)
-        SELECT ${datasetKey}, id, bucket, status, question, answer, "acceptedAnswers", candidate,
-          history, refs, tags, metadata, ${GIVEN_SIZE}, ${action}, ${by}, ${at}, ${importId ?? null}
-        FROM ${given(items)}
+    sql`INSERT INTO items (dataset_key, id, status, ${EDITABLE}, size, action, updated_by, updated_at, import_id)
+        SELECT ${datasetKey}, id, status, ${EDITABLE}, ${SIZE}, ${action}, ${by}, ${at}, ${importId ?? null}
+        FROM (SELECT *, "acceptedAnswers" AS accepted_answers
+          FROM jsonb_to_recordset(${JSON.stringify(items)}) AS given (id text, bucket text, status text, question text,
+            answer text, "acceptedAnswers" jsonb, candidate text, history jsonb, refs jsonb, tags jsonb, metadata jsonb)) item
+        WHERE EXISTS (SELECT FROM datasets WHERE key = ${datasetKey})
         ON CONFLICT DO NOTHING RETURNING id`,
   );
   return new Set(rows.map(({ id }) => id));
+}
+
+/** The fields to replace in an item. `moreMetadata` is added to what it has. */
+export type Patch = Pick<Content, 'id'> & Partial<Content> & { moreMetadata?: Content['metadata'] };
+
+/**
+ * Changes the items that differ from their patches, and says which those were. An approval was of
+ * the old words, so a file that changes them, and gives no status, reopens the item. A curator's
+ * edit of one item is a judgement of its own, and does not.
+ *
+ * The write must hold the dataset's row: a snapshot that is under way would miss the old content.
+ */
+export function patchItems(
+  { db, actor, now }: Write,
+  datasetKey: number,
+  patches: Patch[],
+  action: 'edited' | 'revised',
+): Promise<{ id: string; isReopened: boolean }[]> {
+  const rows = patches.map(({ acceptedAnswers, ...patch }) => ({
+    ...patch,
+    accepted_answers: acceptedAnswers,
+  }));
+  const words = (of: Sql) =>
+    sql`(${of}.question, ${of}.answer, ${of}.accepted_answers, ${of}.history)`;
+  return queryRows(
+    db,
+    sql`WITH merged AS MATERIALIZED (
+          SELECT item.*, ${SIZE} AS new_size, ${action === 'revised'} AND NOT patch ? 'status'
+            AND item.status = 'approved' AND ${words(sql`item`)} IS DISTINCT FROM ${words(sql`(stored)`)} AS is_reopened
+          FROM jsonb_array_elements(${JSON.stringify(rows)}::jsonb) AS patch,
+            LATERAL (SELECT stored FROM items stored WHERE dataset_key = ${datasetKey} AND id = patch ->> 'id'
+              LIMIT 1 FOR NO KEY UPDATE) AS found,
+            jsonb_populate_record(stored, jsonb_build_object('metadata',
+              (stored).metadata || coalesce(patch -> 'moreMetadata', '{}')) || patch) AS item
+          WHERE item IS DISTINCT FROM stored)
+        UPDATE items i SET (${EDITABLE}) = (SELECT ${EDITABLE} FROM (SELECT m.*) AS own), size = new_size,
+          status = CASE WHEN is_reopened THEN 'draft' ELSE m.status END,
+          assigned_to = CASE WHEN m.status = 'draft' THEN m.assigned_to END,
+          assigned_at = CASE WHEN m.status = 'draft' THEN m.assigned_at END,
+          action = ${action}, updated_by = ${actor}, updated_at = ${now}
+        FROM merged m
+        WHERE i.dataset_key = ${datasetKey} AND i.id = ANY(${patches.map(({ id }) => id)}) AND i.id = m.id
+        RETURNING i.id, is_reopened AS "isReopened"`,
+  );
 }
 
 const PAGE_BYTES = 8 * MIB;

@@ -17,7 +17,14 @@ import type { Content } from './item';
 import { originViewOf, viewOf } from './item-view';
 import { BlindReview, Item, keyOf, Origin, UnsavedAnswer, type Work } from './item.entity';
 import type { GroundTruthDetail, GroundTruthSummary, ItemQuery, RevisionView } from './items.dto';
-import { type Arrival, findItems, findRevisions, insertItems } from './items.queries';
+import {
+  type Arrival,
+  findItems,
+  findRevisions,
+  insertItems,
+  type Patch,
+  patchItems,
+} from './items.queries';
 import { isBlindFor } from './stages';
 
 export interface Address {
@@ -121,6 +128,16 @@ export class ItemsService {
     const columns = { ...change, updatedBy: actor, updatedAt: now };
     await db.update(Item, keyOf(item), columns);
     return { ...item, ...columns, version: item.version + 1 };
+  }
+
+  /** The write must hold the dataset's row. Says which items it has changed. */
+  patch(
+    write: Write,
+    datasetKey: number,
+    patches: Patch[],
+    action: 'edited' | 'revised',
+  ): Promise<{ id: string; isReopened: boolean }[]> {
+    return patchItems(write, datasetKey, patches, action);
   }
 
   /** Adds the items whose ids are new to the dataset, in order, and returns those ids. */

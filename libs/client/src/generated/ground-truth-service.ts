@@ -200,7 +200,8 @@ export interface paths {
         /** Create or change a dataset; an omitted setting is kept, and null clears one */
         put: operations["Datasets_put"];
         post?: never;
-        delete?: never;
+        /** Delete a dataset for good, with its items, reviews and snapshots */
+        delete: operations["Curation_deleteDataset"];
         options?: never;
         head?: never;
         patch?: never;
@@ -272,7 +273,8 @@ export interface paths {
         delete?: never;
         options?: never;
         head?: never;
-        patch?: never;
+        /** Edit an item's content; an omitted field is kept */
+        patch: operations["Curation_edit"];
         trace?: never;
     };
     "/v1/ground-truths/{dataset}/{item_id}/revisions": {
@@ -369,9 +371,43 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** Add the rows of a file to a dataset, creating it; nothing is overwritten */
+        /** Add the rows of a file to a dataset, creating it if need be */
         post: operations["Imports_import"];
         delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/datasets/{dataset}/imports": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a dataset's imports, newest first */
+        get: operations["Imports_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/datasets/{dataset}/imports/{importId}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /** Remove the items that an import added and nobody has touched */
+        delete: operations["Imports_undo"];
         options?: never;
         head?: never;
         patch?: never;
@@ -910,9 +946,43 @@ export interface components {
             /** @description Of `status`, `answer` and `scores.NAME`, those that differ. */
             differences: string[];
         };
+        ItemEdit: {
+            question?: string;
+            answer?: string | null;
+            acceptedAnswers?: string[];
+            candidate?: string | null;
+            history?: ({
+                role: string;
+                content: string;
+            } & {
+                [key: string]: unknown;
+            })[];
+            /** @description Passages or sources that support the answer. */
+            refs?: (string | {
+                [key: string]: unknown;
+            })[];
+            tags?: string[];
+            metadata?: {
+                [key: string]: unknown;
+            };
+            bucket?: string;
+        };
         RowMessage: {
             row: number;
             message: string;
+        };
+        ColumnsTaken: {
+            question: string[];
+            answer: string[];
+            acceptedAnswers: string[];
+            candidate: string[];
+            history: string[];
+            refs: string[];
+            tags: string[];
+            id: string[];
+            bucket: string[];
+            status: string[];
+            metadata: string[];
         };
         ColumnChoice: {
             question: string | null;
@@ -934,17 +1004,46 @@ export interface components {
             rows: components["schemas"]["PreviewRow"][];
         };
         ImportReport: {
+            /**
+             * Format: uuid
+             * @description To undo it by. Null in a dry run.
+             */
+            importId: string | null;
             imported: number;
-            /** @description Rows whose id the dataset already had. */
+            /** @description Items that `onConflict=update` has changed. */
+            updated: number;
+            /** @description Rows whose id the dataset already had, and that changed nothing. */
             duplicates: number;
             /** @description Rows that could not be read. */
             rejected: number;
             /** @description Why, for the first 1,000 of them. */
             errors: components["schemas"]["RowMessage"][];
-            /** @description A guessed encoding, and duplicates whose id belongs to another question. */
+            /** @description Each guess, rows without an answer, and duplicates that differ. */
             warnings: components["schemas"]["RowMessage"][];
+            /** @description The columns that each field was read from. */
+            columns: components["schemas"]["ColumnsTaken"];
             /** @description In a dry run. */
             preview?: components["schemas"]["FilePreview"];
+        };
+        ImportView: {
+            /** Format: uuid */
+            importId: string;
+            imported: number;
+            updated: number;
+            /** @description By undoing it. */
+            removed: number;
+            createdBy: string;
+            /** Format: date-time */
+            createdAt: string;
+        };
+        ImportPage: {
+            data: components["schemas"]["ImportView"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        UndoneImport: {
+            removed: number;
+            /** @description Its items that were claimed or changed since, or are in a snapshot. */
+            kept: number;
         };
         DeadLetter: {
             /** Format: uuid */
@@ -1560,6 +1659,43 @@ export interface operations {
             };
         };
     };
+    Curation_deleteDataset: {
+        parameters: {
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header?: {
+                /** @description The `ETag` that was last read. */
+                "If-Match"?: string;
+            };
+            path: {
+                dataset: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     Exports_export: {
         parameters: {
             query?: {
@@ -1567,6 +1703,8 @@ export interface operations {
                 format?: "jsonl" | "csv" | "promptfoo" | "openai-evals" | "ragas";
                 /** @description Defaults to what is approved now. */
                 snapshot?: string;
+                /** @description For `promptfoo`. Defaults to `equals`. */
+                assert?: "equals" | "contains" | "similar" | "factuality";
             };
             header?: never;
             path: {
@@ -1737,6 +1875,52 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["GroundTruthDetail"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Curation_edit: {
+        parameters: {
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header: {
+                /** @description The `ETag` that was last read. */
+                "If-Match": string;
+            };
+            path: {
+                dataset: string;
+                item_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ItemEdit"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    /** @description The current version. */
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["GroundTruthSummary"];
                 };
             };
             /** @description An error */
@@ -1931,6 +2115,10 @@ export interface operations {
                 question?: string;
                 /** @description The column of the answers. */
                 answer?: string;
+                /** @description A column that lists the answers which are right too. */
+                acceptedAnswers?: string;
+                /** @description The column of a model's answers. */
+                candidate?: string;
                 /** @description The column of the ids. */
                 id?: string;
                 /** @description `false`: no header row, and columns are numbered from 1. */
@@ -1941,6 +2129,8 @@ export interface operations {
                 sheet?: string;
                 /** @description Ignore the statuses in the file, to review it again. */
                 asDrafts?: boolean;
+                /** @description What to do with a row whose id exists. Defaults to `skip`. */
+                onConflict?: "skip" | "update";
                 /** @description Checks and answers as usual, but changes nothing. */
                 dry_run?: boolean;
                 /** @description The same as `dry_run`. */
@@ -1966,6 +2156,79 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["ImportReport"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Imports_list: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+            };
+            header?: never;
+            path: {
+                dataset: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ImportPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Imports_undo: {
+        parameters: {
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header?: never;
+            path: {
+                dataset: string;
+                importId: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["UndoneImport"];
                 };
             };
             /** @description An error */

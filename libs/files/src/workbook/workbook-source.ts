@@ -1,6 +1,6 @@
 import { invalid } from '@assay/problem-details';
 import { nameColumns, quote } from '../columns';
-import { findHeader, isFilled, ROWS_TO_JUDGE_BY } from '../csv-layout';
+import { doubtAbout, findHeader, isFilled, ROWS_TO_JUDGE_BY } from '../csv-layout';
 import type { SourceOptions } from '../open-source';
 import { MAX_ROW_SIZE, type RowIssue, type Source, type SourceRow, startingWith } from '../source';
 import type { Scratch, StoredFile } from '../stored-file';
@@ -31,9 +31,19 @@ async function openSheet(workbook: Workbook, sheet: Sheet, options: SourceOption
     ...row,
     cells: Array.from({ length: width }, (_, column) => row.cells[column] ?? ''),
   }));
-  const { header, isNamed = false } =
-    options.header === false ? {} : findHeader(first, options.columns);
-  return { reader, rows: startingWith(head, rest), isEmpty: head.length === 0, header, isNamed };
+  const {
+    header,
+    isNamed = false,
+    isDoubtful = false,
+  } = options.header === false ? {} : findHeader(first, options.columns);
+  return {
+    reader,
+    rows: startingWith(head, rest),
+    isEmpty: head.length === 0,
+    header,
+    isNamed,
+    isDoubtful,
+  };
 }
 
 function sheetCalled(wanted: string, { sheets }: Workbook): Sheet {
@@ -97,7 +107,7 @@ export async function workbookSource(
 ): Promise<Source> {
   const workbook = await openWorkbook(file, scratch, options.maxBytes);
   const [sheet, others] = await chooseSheet(workbook, options);
-  const { reader, rows, isEmpty, header } = await openSheet(workbook, sheet, options);
+  const { reader, rows, isEmpty, header, isDoubtful } = await openSheet(workbook, sheet, options);
   if (isEmpty) throw invalid(`The sheet ${quote(sheet.name)} is empty`);
   if (header?.fault) throw invalid(`Row ${header.number} ${header.fault}`);
   const headers = header && nameColumns(header.cells, options.columns);
@@ -132,5 +142,10 @@ export async function workbookSource(
     for (const { range, rows } of reader.merged.filter(({ rows }) => rows[1] > headerRow))
       notes.add('merged', rows[0], `Of the merged cells ${range}, only the first has the value.`);
   }
-  return { format: 'xlsx', headers, rows: body(), warnings: () => notes.warnings };
+  return {
+    format: 'xlsx',
+    headers,
+    rows: body(),
+    warnings: () => [...(isDoubtful ? [doubtAbout(headerRow)] : []), ...notes.warnings],
+  };
 }
