@@ -1,7 +1,9 @@
 import { DeadLettersModule } from '@assay/events';
 import { Module } from '@nestjs/common';
+import { AgreementModule } from './agreement/agreement.module';
 import { AssignmentsModule } from './assignments/assignments.module';
 import { CaptureModule } from './capture/capture.module';
+import { CurationModule } from './curation/curation.module';
 import { DatasetsModule } from './datasets/datasets.module';
 import { ExportsModule } from './exports/exports.module';
 import { ImportsModule } from './imports/imports.module';
@@ -11,8 +13,10 @@ import { RefusalsModule } from './refusals/refusals.module';
 @Module({
   imports: [
     AssignmentsModule,
+    AgreementModule,
     ItemsModule,
     DatasetsModule,
+    CurationModule,
     ImportsModule,
     ExportsModule,
     RefusalsModule,

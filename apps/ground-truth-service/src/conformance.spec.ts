@@ -9,8 +9,15 @@ const file = Buffer.from('id,question,status\nq1,Why?,draft\nq2,How?,approved');
 const seeded = (example) => async (service) => {
   const admin = service.as('admin');
   await admin.post(`${dataset}/import`).type('text/csv').send(file).expect(200);
-  return typeof example === 'function' ? example(admin) : example;
+  return typeof example === 'function' ? example(admin, service) : example;
 };
+
+/** Claims the item as that reviewer, approves it, and gives its new ETag. */
+async function approve(reviewer, answer) {
+  const { body } = await reviewer.post('/v1/assignments/self-serve', {}).expect(200);
+  const approval = reviewer.put(item, { approve: true, answer });
+  return (await approval.set('if-match', body.assigned[0].etag).expect(200)).body.etag;
+}
 
 describeConformance({
   definition: groundTruthService,
@@ -24,6 +31,16 @@ describeConformance({
   writes: {
     'PUT /v1/datasets/{dataset}': seeded({ path: dataset, body: { leaseSeconds: 60 } }),
     'POST /v1/datasets/{dataset}/import': () => ({ path: `${dataset}/import`, body: file }),
+    'DELETE /v1/datasets/{dataset}': seeded({ path: dataset }),
+    'DELETE /v1/datasets/{dataset}/imports/{importId}': seeded(async (admin) => {
+      const { body } = await admin.get(`${dataset}/imports`).expect(200);
+      return { path: `${dataset}/imports/${body.data[0].importId}` };
+    }),
+    'PATCH /v1/ground-truths/{dataset}/{item_id}': seeded(async (admin) => {
+      const path = '/v1/ground-truths/faq/q1';
+      const { body } = await admin.get(path).expect(200);
+      return { path, body: { question: 'Why not?' }, headers: { 'if-match': body.etag } };
+    }),
     'POST /v1/datasets/{dataset}/snapshots': seeded({
       path: `${dataset}/snapshots`,
       body: { name: 'v1' },
@@ -32,6 +49,16 @@ describeConformance({
     'POST /v1/assignments/{dataset}/{bucket}/{item_id}/assign': seeded({
       path: `${item}/assign`,
       body: { userId: 'alice' },
+    }),
+    'POST /v1/assignments/{dataset}/{bucket}/{item_id}/reopen': seeded(async (admin) => {
+      await approve(admin);
+      return { path: `${item}/reopen` };
+    }),
+    'POST /v1/assignments/{dataset}/{bucket}/{item_id}/settle': seeded(async (admin, service) => {
+      await admin.put(dataset, { overlap: { rate: 1, reviewers: 2 } }).expect(200);
+      await approve(service.as('sme', { subject: 'alice' }), 'So.');
+      const etag = await approve(service.as('sme', { subject: 'bob' }), 'Not so.');
+      return { path: `${item}/settle`, body: { reviewer: 'bob' }, headers: { 'if-match': etag } };
     }),
     'PUT /v1/assignments/{dataset}/{bucket}/{item_id}': seeded(async (admin) => {
       const { body } = await admin.post('/v1/assignments/self-serve', {}).expect(200);

@@ -3,6 +3,13 @@ import { groundTruthService } from './service';
 
 export const toLines = (rows) => rows.map((row) => JSON.stringify(row)).join('\n');
 
+export const linesOf = ({ body }) =>
+  body
+    .toString()
+    .trimEnd()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+
 export const numbered = (count) =>
   Array.from({ length: count }, (_, index) => ({
     id: `q${index + 1}`,
@@ -40,6 +47,11 @@ export function useGroundTruth(options) {
       curator().put(`/v1/datasets/${dataset}`, settings).expect(200),
     claimOne: async (user) => (await claim(user).expect(200)).body.assigned[0],
     review: (user, item, body) => sme(user).put(pathOf(item), body).set('if-match', item.etag),
+    reopen: (user, item) => sme(user).post(`${pathOf(item)}/reopen`),
+    settle: (item, body) =>
+      curator()
+        .post(`${pathOf(item)}/settle`, body)
+        .set('if-match', item.etag),
     read: async (user, { dataset, id }) =>
       (
         await sme(user)

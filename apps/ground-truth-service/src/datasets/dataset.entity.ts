@@ -1,10 +1,11 @@
-import type { Condition } from '@assay/conditions';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import type { Rubric } from '../rubric/rubric';
+import type { Capture } from './capture-rule';
 
-export interface Capture {
-  sampleRate: number;
-  condition?: Condition | null;
+/** The share of items that go to several reviewers, and to how many. */
+export interface Overlap {
+  rate: number;
+  reviewers: number;
 }
 
 @Entity('datasets')
@@ -17,5 +18,6 @@ export class Dataset {
   @Column('text', { nullable: true }) requiredCourseId!: string | null;
   @Column('jsonb', { nullable: true }) capture!: Capture | null;
   @Column('jsonb', { nullable: true }) rubric!: Rubric | null;
+  @Column('jsonb', { nullable: true }) overlap!: Overlap | null;
   @Column('timestamptz') createdAt!: Date;
 }

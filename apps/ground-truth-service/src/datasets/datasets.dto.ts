@@ -1,5 +1,6 @@
 import type { Condition } from '@assay/conditions';
 import {
+  EnumField,
   EtagField,
   NestedField,
   NumberField,
@@ -9,6 +10,7 @@ import {
   TimestampField,
 } from '@assay/platform';
 import { MAX_ENTRIES, RubricEntry } from '../rubric/rubric.dto';
+import { MASK_KINDS, type MaskKind } from './capture-rule';
 
 const [optional, nullable] = [true, true];
 const count = { integer: true };
@@ -37,6 +39,21 @@ export class CaptureRule {
     example: { flow_id: 'onboarding_v1' },
   })
   condition?: Condition | null;
+
+  @EnumField(MASK_KINDS, {
+    optional,
+    nullable,
+    list: {},
+    description: 'What to mask. Without it every kind is masked, and with an empty list none.',
+  })
+  mask?: MaskKind[] | null;
+}
+
+export class OverlapRule {
+  @NumberField({ min: 0, max: 1, description: 'The share of items that go to several reviewers.' })
+  rate!: number;
+
+  @NumberField({ integer: true, min: 2, max: 10, description: 'To how many.' }) reviewers!: number;
 }
 
 export class DatasetChange {
@@ -46,6 +63,7 @@ export class DatasetChange {
   @NestedField(() => CaptureRule, { optional, nullable }) capture?: CaptureRule | null;
   @NestedField(() => RubricEntry, { optional, nullable, list: { max: MAX_ENTRIES } })
   rubric?: RubricEntry[] | null;
+  @NestedField(() => OverlapRule, { optional, nullable }) overlap?: OverlapRule | null;
 }
 
 export class StatusCounts {
@@ -55,6 +73,7 @@ export class StatusCounts {
   @NumberField(count) skipped = 0;
   @NumberField(count) deleted = 0;
   @NumberField({ ...count, description: 'The drafts that someone holds.' }) assigned = 0;
+  @NumberField({ ...count, description: 'The items whose reviewers differ.' }) disputed = 0;
 }
 
 export class ReviewerCounts {
@@ -63,6 +82,8 @@ export class ReviewerCounts {
   @NumberField(count) approved!: number;
   @NumberField(count) skipped!: number;
   @NumberField(count) deleted!: number;
+  @NumberField({ ...count, description: 'Their reviews of items that go to several reviewers.' })
+  blindReviews!: number;
 }
 
 export class DatasetView {
@@ -73,6 +94,7 @@ export class DatasetView {
   @NestedField(() => CaptureRule, { optional, nullable, description: 'Shown to curators only.' })
   capture?: CaptureRule | null;
   @NestedField(() => RubricEntry, { nullable, list: {} }) rubric!: RubricEntry[] | null;
+  @NestedField(() => OverlapRule, { nullable }) overlap!: OverlapRule | null;
   @NestedField(() => StatusCounts) counts!: StatusCounts;
   @NestedField(() => ReviewerCounts, { list: {} }) reviewers!: ReviewerCounts[];
   @TimestampField() createdAt!: string;

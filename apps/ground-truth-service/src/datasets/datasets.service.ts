@@ -26,9 +26,11 @@ import { type EntityManager, type FindOneOptions, In, IsNull, MoreThan, Not } fr
 import { rubricErrors } from '../rubric/rubric';
 import { Dataset } from './dataset.entity';
 import type { DatasetChange, DatasetView } from './datasets.dto';
-import { progressOf, type Tally, tallyItems } from './progress';
+import { progressOf, type Tally, tallyProgress } from './progress';
 
 const settingsOf = ({ key, tenantId, createdAt, ...settings }: Dataset) => settings;
+
+export const datasetEtag = (dataset: Dataset): string => etagOf(settingsOf(dataset));
 
 function viewOf(dataset: Dataset, tallies: Tally[], caller: Caller): DatasetView {
   const { capture, ...open } = settingsOf(dataset);
@@ -135,7 +137,7 @@ export class DatasetsService {
     const isNew = await this.createIfMissing(write, name);
     // Not FOR UPDATE, which would hold up the foreign key of a reviewer's refusal.
     const before = await this.named(db, tenantId, name, { mode: 'for_no_key_update' });
-    write.checkVersion('dataset', isNew ? undefined : etagOf(settingsOf(before)));
+    write.checkVersion('dataset', isNew ? undefined : datasetEtag(before));
     await db.save(Dataset, { key: before.key, ...change });
     const after = await this.named(db, tenantId, name);
     const changes = changesBetween(settingsOf(before), settingsOf(after));
@@ -151,7 +153,7 @@ export class DatasetsService {
    */
   private tally(ctx: RequestContext, datasets: Dataset[]): Promise<Tally[]> {
     const keys = datasets.map(({ key }) => key);
-    const count = () => this.database.run(ctx, (db) => tallyItems(db, keys));
+    const count = () => this.database.run(ctx, (db) => tallyProgress(db, keys));
     return this.countingQueue.run(ctx.tenantId, count, ctx.signal);
   }
 }

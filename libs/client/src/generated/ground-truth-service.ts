@@ -137,6 +137,40 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/assignments/{dataset}/{bucket}/{item_id}/reopen": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Take back an item that the caller approved, to correct the review */
+        post: operations["Assignments_reopen"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/assignments/{dataset}/{bucket}/{item_id}/settle": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        /** Decide on an item whose reviewers differ */
+        post: operations["Assignments_settle"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/datasets": {
         parameters: {
             query?: never;
@@ -166,7 +200,8 @@ export interface paths {
         /** Create or change a dataset; an omitted setting is kept, and null clears one */
         put: operations["Datasets_put"];
         post?: never;
-        delete?: never;
+        /** Delete a dataset for good, with its items, reviews and snapshots */
+        delete: operations["Curation_deleteDataset"];
         options?: never;
         head?: never;
         patch?: never;
@@ -238,7 +273,8 @@ export interface paths {
         delete?: never;
         options?: never;
         head?: never;
-        patch?: never;
+        /** Edit an item's content; an omitted field is kept */
+        patch: operations["Curation_edit"];
         trace?: never;
     };
     "/v1/ground-truths/{dataset}/{item_id}/revisions": {
@@ -275,6 +311,57 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/datasets/{dataset}/agreement": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Measure how well the reviewers of the same items agree */
+        get: operations["Agreement_measure"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/datasets/{dataset}/disputes": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List the items whose reviewers differ, in the order of their arrival */
+        get: operations["Agreement_disputes"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/ground-truths/{dataset}/{item_id}/reviews": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read an item's blind reviews, once all of them are in */
+        get: operations["Agreement_reviews"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/datasets/{dataset}/import": {
         parameters: {
             query?: never;
@@ -284,9 +371,43 @@ export interface paths {
         };
         get?: never;
         put?: never;
-        /** Add the rows of a file to a dataset, creating it; nothing is overwritten */
+        /** Add the rows of a file to a dataset, creating it if need be */
         post: operations["Imports_import"];
         delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/datasets/{dataset}/imports": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a dataset's imports, newest first */
+        get: operations["Imports_list"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/datasets/{dataset}/imports/{importId}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        get?: never;
+        put?: never;
+        post?: never;
+        /** Remove the items that an import added and nobody has touched */
+        delete: operations["Imports_undo"];
         options?: never;
         head?: never;
         patch?: never;
@@ -446,17 +567,23 @@ export interface components {
              * @description Why there are fewer than requested, if there are.
              * @enum {string}
              */
-            reason?: "training_required" | "training_unknown" | "held_by_others" | "skipped_by_you" | "held_by_you" | "item_unavailable" | "finished";
+            reason?: "training_required" | "training_unknown" | "held_by_others" | "skipped_by_you" | "reviewed_by_you" | "disputed" | "held_by_you" | "item_unavailable" | "finished";
             /** @description The reason in words. */
             message?: string;
         };
         Review: {
+            /** @description Kept if omitted; null clears it. */
+            answer?: string | null;
+            /** @description By the names in the dataset's rubric. An omitted score is kept; null clears one. */
+            scores?: {
+                [key: string]: boolean | number | string | null;
+            };
+            /** @description Kept if omitted; null clears it. */
+            comment?: string | null;
             /** @description `false` saves a draft. Give this or `status`. */
             approve?: boolean;
             /** @enum {string} */
             status?: "skipped" | "deleted";
-            /** @description Kept if omitted; null clears it. */
-            answer?: string | null;
         };
         TurnView: {
             /** @example user */
@@ -487,6 +614,16 @@ export interface components {
             metadata: {
                 [key: string]: unknown;
             };
+            /** @description On the dataset's rubric. */
+            scores: {
+                [key: string]: boolean | number | string;
+            };
+            comment: string | null;
+            /**
+             * @description Null unless the item goes to several reviewers.
+             * @enum {string|null}
+             */
+            overlapStage: "open" | "disputed" | "agreed" | "settled" | null;
             assignedTo: string | null;
             /** Format: date-time */
             assignedAt: string | null;
@@ -502,6 +639,20 @@ export interface components {
         Assignee: {
             userId: string;
         };
+        Settlement: {
+            /** @description Kept if omitted; null clears it. */
+            answer?: string | null;
+            /** @description By the names in the dataset's rubric. An omitted score is kept; null clears one. */
+            scores?: {
+                [key: string]: boolean | number | string | null;
+            };
+            /** @description Kept if omitted; null clears it. */
+            comment?: string | null;
+            /** @description Takes the status, answer and scores of their review. */
+            reviewer?: string;
+            /** @enum {string} */
+            status?: "approved" | "deleted";
+        };
         CaptureRule: {
             /** @description The share of the bot's answers to capture. */
             sampleRate: number;
@@ -514,6 +665,8 @@ export interface components {
             condition?: {
                 [key: string]: unknown;
             } | null;
+            /** @description What to mask. Without it every kind is masked, and with an empty list none. */
+            mask?: ("email" | "phone" | "card")[] | null;
         };
         RubricEntry: {
             /**
@@ -533,6 +686,12 @@ export interface components {
             /** @description Of a `choice`. */
             options?: string[];
         };
+        OverlapRule: {
+            /** @description The share of items that go to several reviewers. */
+            rate: number;
+            /** @description To how many. */
+            reviewers: number;
+        };
         StatusCounts: {
             total: number;
             draft: number;
@@ -541,6 +700,8 @@ export interface components {
             deleted: number;
             /** @description The drafts that someone holds. */
             assigned: number;
+            /** @description The items whose reviewers differ. */
+            disputed: number;
         };
         ReviewerCounts: {
             userId: string;
@@ -548,6 +709,8 @@ export interface components {
             approved: number;
             skipped: number;
             deleted: number;
+            /** @description Their reviews of items that go to several reviewers. */
+            blindReviews: number;
         };
         DatasetView: {
             name: string;
@@ -557,6 +720,7 @@ export interface components {
             /** @description Shown to curators only. */
             capture?: components["schemas"]["CaptureRule"] | null;
             rubric: components["schemas"]["RubricEntry"][] | null;
+            overlap: components["schemas"]["OverlapRule"] | null;
             counts: components["schemas"]["StatusCounts"];
             reviewers: components["schemas"]["ReviewerCounts"][];
             /** Format: date-time */
@@ -574,6 +738,7 @@ export interface components {
             requiredCourseId?: string | null;
             capture?: components["schemas"]["CaptureRule"] | null;
             rubric?: components["schemas"]["RubricEntry"][] | null;
+            overlap?: components["schemas"]["OverlapRule"] | null;
         };
         NewSnapshot: {
             /** @example v1 */
@@ -640,6 +805,16 @@ export interface components {
             metadata: {
                 [key: string]: unknown;
             };
+            /** @description On the dataset's rubric. */
+            scores: {
+                [key: string]: boolean | number | string;
+            };
+            comment: string | null;
+            /**
+             * @description Null unless the item goes to several reviewers.
+             * @enum {string|null}
+             */
+            overlapStage: "open" | "disputed" | "agreed" | "settled" | null;
             assignedTo: string | null;
             /** Format: date-time */
             assignedAt: string | null;
@@ -659,7 +834,7 @@ export interface components {
         RevisionView: {
             version: number;
             /** @enum {string} */
-            action: "imported" | "captured" | "claimed" | "assigned" | "lapsed" | "saved" | "approved" | "skipped" | "deleted" | "edited" | "revised";
+            action: "imported" | "captured" | "claimed" | "assigned" | "lapsed" | "saved" | "approved" | "skipped" | "deleted" | "reviewed" | "reopened" | "edited" | "revised";
             /** @description Null for a capture or a lapsed claim. */
             actor: string | null;
             /** Format: date-time */
@@ -667,6 +842,10 @@ export interface components {
             /** @enum {string} */
             status: "draft" | "approved" | "skipped" | "deleted";
             answer: string | null;
+            scores: {
+                [key: string]: boolean | number | string;
+            };
+            comment: string | null;
             assignedTo: string | null;
             /** @description Its question and other content, if the next version changed any of that. */
             content?: {
@@ -691,9 +870,119 @@ export interface components {
             data: components["schemas"]["RefusalView"][];
             pagination: components["schemas"]["Pagination"];
         };
+        EntryAgreement: {
+            name: string;
+            /** @enum {string} */
+            kind: "boolean" | "scale" | "choice";
+            /** @enum {string} */
+            level: "nominal" | "interval";
+            /** @description Krippendorff's: 1 is full agreement, and 0 is chance. */
+            alpha: number | null;
+            /** @description Those with two or more scores for it. */
+            items: number;
+        };
+        EntryShare: {
+            name: string;
+            agreement: number | null;
+        };
+        ReviewerAgreement: {
+            userId: string;
+            /** @description Those that someone else reviewed too. */
+            items: number;
+            /** @description The share of the others' reviews that say just the same. */
+            agreement: number | null;
+            /** @description The share with the same status and answer. */
+            answerAgreement: number | null;
+            /** @description The share with the same score. */
+            entries: components["schemas"]["EntryShare"][];
+        };
+        AgreementView: {
+            /** @description Those with two or more reviews. */
+            items: number;
+            entries: components["schemas"]["EntryAgreement"][];
+            reviewers: components["schemas"]["ReviewerAgreement"][];
+            warnings: string[];
+        };
+        Dispute: {
+            id: string;
+            dataset: string;
+            bucket: string;
+            /** @enum {string} */
+            status: "draft" | "approved" | "skipped" | "deleted";
+            /** @description Send it as `If-Match`. */
+            etag: string;
+            /** @description Its first 200 characters. */
+            question: string;
+            assignedTo: string | null;
+            reviewers: string[];
+            /** @description Of `status`, `answer` and `scores.NAME`, those that differ. */
+            differences: string[];
+        };
+        DisputePage: {
+            data: components["schemas"]["Dispute"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        BlindReviewView: {
+            reviewer: string;
+            /** @enum {string} */
+            status: "approved" | "deleted";
+            answer: string | null;
+            scores: {
+                [key: string]: boolean | number | string;
+            };
+            comment: string | null;
+            /** Format: date-time */
+            at: string;
+        };
+        ItemReviews: {
+            id: string;
+            dataset: string;
+            bucket: string;
+            /** @enum {string} */
+            status: "draft" | "approved" | "skipped" | "deleted";
+            /** @description Send it as `If-Match`. */
+            etag: string;
+            reviews: components["schemas"]["BlindReviewView"][];
+            /** @description Of `status`, `answer` and `scores.NAME`, those that differ. */
+            differences: string[];
+        };
+        ItemEdit: {
+            question?: string;
+            answer?: string | null;
+            acceptedAnswers?: string[];
+            candidate?: string | null;
+            history?: ({
+                role: string;
+                content: string;
+            } & {
+                [key: string]: unknown;
+            })[];
+            /** @description Passages or sources that support the answer. */
+            refs?: (string | {
+                [key: string]: unknown;
+            })[];
+            tags?: string[];
+            metadata?: {
+                [key: string]: unknown;
+            };
+            bucket?: string;
+        };
         RowMessage: {
             row: number;
             message: string;
+        };
+        ColumnsTaken: {
+            question: string[];
+            answer: string[];
+            acceptedAnswers: string[];
+            candidate: string[];
+            history: string[];
+            refs: string[];
+            tags: string[];
+            id: string[];
+            bucket: string[];
+            status: string[];
+            metadata: string[];
         };
         ColumnChoice: {
             question: string | null;
@@ -715,17 +1004,46 @@ export interface components {
             rows: components["schemas"]["PreviewRow"][];
         };
         ImportReport: {
+            /**
+             * Format: uuid
+             * @description To undo it by. Null in a dry run.
+             */
+            importId: string | null;
             imported: number;
-            /** @description Rows whose id the dataset already had. */
+            /** @description Items that `onConflict=update` has changed. */
+            updated: number;
+            /** @description Rows whose id the dataset already had, and that changed nothing. */
             duplicates: number;
             /** @description Rows that could not be read. */
             rejected: number;
             /** @description Why, for the first 1,000 of them. */
             errors: components["schemas"]["RowMessage"][];
-            /** @description A guessed encoding, and duplicates whose id belongs to another question. */
+            /** @description Each guess, rows without an answer, and duplicates that differ. */
             warnings: components["schemas"]["RowMessage"][];
+            /** @description The columns that each field was read from. */
+            columns: components["schemas"]["ColumnsTaken"];
             /** @description In a dry run. */
             preview?: components["schemas"]["FilePreview"];
+        };
+        ImportView: {
+            /** Format: uuid */
+            importId: string;
+            imported: number;
+            updated: number;
+            /** @description By undoing it. */
+            removed: number;
+            createdBy: string;
+            /** Format: date-time */
+            createdAt: string;
+        };
+        ImportPage: {
+            data: components["schemas"]["ImportView"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        UndoneImport: {
+            removed: number;
+            /** @description Its items that were claimed or changed since, or are in a snapshot. */
+            kept: number;
         };
         DeadLetter: {
             /** Format: uuid */
@@ -1137,6 +1455,96 @@ export interface operations {
             };
         };
     };
+    Assignments_reopen: {
+        parameters: {
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header?: {
+                /** @description The `ETag` that was last read. */
+                "If-Match"?: string;
+            };
+            path: {
+                dataset: string;
+                bucket: string;
+                item_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    /** @description The current version. */
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["GroundTruthSummary"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Assignments_settle: {
+        parameters: {
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header: {
+                /** @description The `ETag` that was last read. */
+                "If-Match": string;
+            };
+            path: {
+                dataset: string;
+                bucket: string;
+                item_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["Settlement"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    /** @description The current version. */
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["GroundTruthSummary"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     Datasets_list: {
         parameters: {
             query?: {
@@ -1251,6 +1659,43 @@ export interface operations {
             };
         };
     };
+    Curation_deleteDataset: {
+        parameters: {
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header?: {
+                /** @description The `ETag` that was last read. */
+                "If-Match"?: string;
+            };
+            path: {
+                dataset: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     Exports_export: {
         parameters: {
             query?: {
@@ -1258,6 +1703,8 @@ export interface operations {
                 format?: "jsonl" | "csv" | "promptfoo" | "openai-evals" | "ragas";
                 /** @description Defaults to what is approved now. */
                 snapshot?: string;
+                /** @description For `promptfoo`. Defaults to `equals`. */
+                assert?: "equals" | "contains" | "similar" | "factuality";
             };
             header?: never;
             path: {
@@ -1441,6 +1888,52 @@ export interface operations {
             };
         };
     };
+    Curation_edit: {
+        parameters: {
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header: {
+                /** @description The `ETag` that was last read. */
+                "If-Match": string;
+            };
+            path: {
+                dataset: string;
+                item_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody: {
+            content: {
+                "application/json": components["schemas"]["ItemEdit"];
+            };
+        };
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    /** @description The current version. */
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["GroundTruthSummary"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     Items_revisions: {
         parameters: {
             query?: {
@@ -1514,6 +2007,107 @@ export interface operations {
             };
         };
     };
+    Agreement_measure: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                dataset: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["AgreementView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Agreement_disputes: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+            };
+            header?: never;
+            path: {
+                dataset: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["DisputePage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Agreement_reviews: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                dataset: string;
+                item_id: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    /** @description The current version. */
+                    ETag?: string;
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ItemReviews"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
     Imports_import: {
         parameters: {
             query?: {
@@ -1521,6 +2115,10 @@ export interface operations {
                 question?: string;
                 /** @description The column of the answers. */
                 answer?: string;
+                /** @description A column that lists the answers which are right too. */
+                acceptedAnswers?: string;
+                /** @description The column of a model's answers. */
+                candidate?: string;
                 /** @description The column of the ids. */
                 id?: string;
                 /** @description `false`: no header row, and columns are numbered from 1. */
@@ -1531,6 +2129,8 @@ export interface operations {
                 sheet?: string;
                 /** @description Ignore the statuses in the file, to review it again. */
                 asDrafts?: boolean;
+                /** @description What to do with a row whose id exists. Defaults to `skip`. */
+                onConflict?: "skip" | "update";
                 /** @description Checks and answers as usual, but changes nothing. */
                 dry_run?: boolean;
                 /** @description The same as `dry_run`. */
@@ -1556,6 +2156,79 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["ImportReport"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Imports_list: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+            };
+            header?: never;
+            path: {
+                dataset: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["ImportPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Imports_undo: {
+        parameters: {
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header?: never;
+            path: {
+                dataset: string;
+                importId: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["UndoneImport"];
                 };
             };
             /** @description An error */
