@@ -116,11 +116,44 @@ export const CHATBOT = {
   ],
 };
 
+export const WORDY = {
+  id: 'bb0e8400-e29b-41d4-a716-446655440007',
+  name: 'wordy_prompt_exp',
+  description:
+    'Synthetic demo data: two prompts are equally helpful, but the judge likes long answers. All scores are drawn at random; no model or person gave them.',
+  unit_type: 'user',
+  status: 'active',
+  metrics: [
+    { name: 'helpful', kind: 'judged', field: 'helpful', role: 'primary' },
+    {
+      name: 'helpful, by the judge alone',
+      event_type: 'custom.answer_judged',
+      kind: 'mean',
+      field: 'helpful',
+    },
+  ],
+  variants: [
+    {
+      id: 'cc0e8400-e29b-41d4-a716-446655440008',
+      name: 'concise',
+      allocation: 0.5,
+      config: chatbot('aa0e8400-e29b-41d4-a716-446655440005', 0.7),
+    },
+    {
+      id: 'cc0e8400-e29b-41d4-a716-446655440009',
+      name: 'wordy',
+      allocation: 0.5,
+      config: chatbot('aa0e8400-e29b-41d4-a716-446655440007', 0.7),
+    },
+  ],
+} as const;
+
 /** Creates those that are missing. What a user has changed stays as they left it. */
 export async function loadDemoExperiments(api: Api): Promise<void> {
   for (const experiment of [
     PLANNER,
     CHATBOT,
+    WORDY,
     pausedSwitch('feature_flag_exp'),
     pausedSwitch('ui_refresh_exp'),
   ]) {

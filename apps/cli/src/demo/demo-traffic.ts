@@ -1,13 +1,12 @@
 // Two weeks of made-up users, sent through the same routes as real ones. The generator is seeded,
 // so every installation's demo tells the same story.
-import { hash } from 'node:crypto';
 import type { Api } from '../api';
 import { CHATBOT, PLANNER } from './demo-experiments';
+import { arrivalOf, chance, eventId } from './seeded';
 
 const UNITS = 3000;
 /** Every so-manyth unit also talks to the assistant. */
 const CHATS_EVERY = 5;
-const DAY_MS = 86_400_000;
 
 const EXCHANGES = [
   [
@@ -45,11 +44,6 @@ interface Assignment {
 }
 
 type Emit = (event_type: string, fields?: object) => void;
-
-/** A number in [0, 1) that depends on nothing but its name. */
-const chance = (name: string) => parseInt(hash('sha256', name).slice(0, 8), 16) / 2 ** 32;
-const eventId = (name: string) =>
-  hash('md5', name).replace(/(.{8})(.{4}).(.{3}).(.{3})/, '$1-$2-8$3-8$4-');
 
 function plan(emit: Emit, draw: (name: string) => number, explores: boolean): void {
   emit('plan_generated', {
@@ -91,7 +85,7 @@ async function eventsOf(assignment: Api, number: number, now: number): Promise<o
   );
 
   const draw = (name: string) => chance(`${number} ${name}`);
-  const arrival = now - 60_000 - 14 * DAY_MS * (1 - number / UNITS);
+  const arrival = arrivalOf(number, UNITS, now);
   const events: object[] = [];
   for (const { experiment_id, variant_id, variant_name } of assignments) {
     const emit: Emit = (event_type, fields) => {

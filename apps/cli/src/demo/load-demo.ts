@@ -3,6 +3,7 @@ import { DEMO_TENANT, type Installation, type ServiceName } from '../installatio
 import { loadDemoDatasets } from './demo-datasets';
 import { loadDemoExperiments } from './demo-experiments';
 import { loadDemoHospital } from './demo-hospital';
+import { loadDemoScores } from './demo-scores';
 import { loadDemoTraffic } from './demo-traffic';
 
 /** Fills the demo tenant through the services' own APIs. A second run adds nothing. */
@@ -24,4 +25,5 @@ export async function loadDemo(installation: Installation): Promise<void> {
     loadDemoDatasets(api('ground-truth')),
   ]);
   await loadDemoTraffic(api('assignment'), api('ingestion'));
+  await loadDemoScores(api('ingestion'));
 }

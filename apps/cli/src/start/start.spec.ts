@@ -79,6 +79,16 @@ describe('assay start', () => {
     });
   });
 
+  it('shows a judge that favours one of two equal prompts, and experts who correct it', async () => {
+    await eventually(async () => {
+      const { units, recommendation, metrics, warnings } = await call('/experiments/wordy_prompt_exp/results');
+      const [corrected, alone] = metrics.map(({ variants }) => variants[1]);
+      expect([units, recommendation.action, warnings]).toEqual([2400, 'keep_running', []]);
+      expect(alone.sequential.ci[0]).toBeGreaterThan(0);
+      expect(corrected.fixed.ci.map(Math.sign)).toEqual([-1, 1]);
+    });
+  });
+
   it('republishes stored events on command', async () => {
     const { stdout } = await assay(
       ['events', 'republish', '--from', '2000-01-01', '--to', '2999-01-01'],
