@@ -4,6 +4,7 @@ import { messageOf } from '@assay/problem-details';
 import { benchAssignments } from './assignments';
 import { serveBareRoute } from './bare-route';
 import { benchCalibration } from './calibration';
+import { benchCapture, benchMasking } from './capture';
 import { benchCompliance } from './compliance';
 import { benchGroundTruth } from './ground-truth';
 import { benchHistory } from './history';
@@ -21,6 +22,8 @@ const BENCHMARKS: Record<string, Benchmark> = {
   'new-metric': benchNewMetric,
   compliance: benchCompliance,
   'ground-truth': benchGroundTruth,
+  capture: benchCapture,
+  masking: benchMasking,
 };
 
 const NAMES = [...Object.keys(BENCHMARKS), 'calibration'];

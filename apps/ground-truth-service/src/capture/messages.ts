@@ -8,10 +8,9 @@ import {
   unitKey,
   type UnitReference,
 } from '@assay/events';
+import { mask, type MaskKind } from '@assay/masking';
 import { mendText } from '@assay/platform';
-import type { MaskKind } from '../datasets/capture-rule';
 import type { Reference } from '../items/item';
-import { mask } from './masking/mask';
 import { maskRefs } from './refs';
 
 const MAX_MESSAGE_LENGTH = 20_000;

@@ -1,8 +1,7 @@
 import { isJsonObject } from '@assay/config-validation';
+import { mask, type MaskKind } from '@assay/masking';
 import { mendText } from '@assay/platform';
-import type { MaskKind } from '../datasets/capture-rule';
 import { MAX_TEXT_LENGTH, type Reference } from '../items/item';
-import { mask } from './masking/mask';
 
 const MAX_PASSAGE_LENGTH = 20_000;
 

@@ -1,6 +1,6 @@
 import { hash } from 'node:crypto';
 import { compileCondition } from '@assay/conditions';
-import { MASK_KINDS, type MaskKind } from '../datasets/capture-rule';
+import { MASK_KINDS, type MaskKind } from '@assay/masking';
 import type { Dataset } from '../datasets/dataset.entity';
 import type { Intake } from './messages';
 import type { Exchange } from './pairing';

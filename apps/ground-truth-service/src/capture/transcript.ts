@@ -1,8 +1,7 @@
 import type { ExperimentReference } from '@assay/events';
+import { mask, MASK_KINDS, type MaskKind } from '@assay/masking';
 import { canonicalJson } from '@assay/platform';
-import { MASK_KINDS, type MaskKind } from '../datasets/capture-rule';
 import { MAX_TEXT_LENGTH, type Reference, type Turn } from '../items/item';
-import { mask } from './masking/mask';
 import { type Exchange, MAX_ANSWER_MESSAGES } from './pairing';
 import { fitting, maskRefs } from './refs';
 import type { KnownTurn, TurnText } from './turns.queries';

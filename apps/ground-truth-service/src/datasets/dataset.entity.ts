@@ -1,6 +1,14 @@
+import type { Condition } from '@assay/conditions';
+import type { MaskKind } from '@assay/masking';
 import { Column, Entity, PrimaryGeneratedColumn } from 'typeorm';
 import type { Rubric } from '../rubric/rubric';
-import type { Capture } from './capture-rule';
+
+export interface Capture {
+  sampleRate: number;
+  condition?: Condition | null;
+  /** Every kind, unless it is given. */
+  mask?: MaskKind[] | null;
+}
 
 /** The share of items that go to several reviewers, and to how many. */
 export interface Overlap {

@@ -1,4 +1,5 @@
 import type { Condition } from '@assay/conditions';
+import { MASK_KINDS, type MaskKind } from '@assay/masking';
 import {
   EnumField,
   EtagField,
@@ -10,7 +11,6 @@ import {
   TimestampField,
 } from '@assay/platform';
 import { MAX_ENTRIES, RubricEntry } from '../rubric/rubric.dto';
-import { MASK_KINDS, type MaskKind } from './capture-rule';
 
 const [optional, nullable] = [true, true];
 const count = { integer: true };

@@ -1,9 +1,11 @@
-import { MASK_KINDS, type MaskKind } from '../../datasets/capture-rule';
 import { findCards } from './cards';
 import { findEmails } from './emails';
 import { findPhones } from './phones';
 import { inPlainForms } from './plain-forms';
 import { blank, rewrite, type Span } from './spans';
+
+export const MASK_KINDS = ['email', 'phone', 'card'] as const;
+export type MaskKind = (typeof MASK_KINDS)[number];
 
 /** In this order: an address can hold a phone number, and a part of a card can look like one. */
 const FINDERS: [MaskKind, (text: string) => Span[]][] = [

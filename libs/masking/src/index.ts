@@ -1,0 +1,1 @@
+export { mask, MASK_KINDS, type MaskKind } from './mask';
