@@ -17,6 +17,7 @@ const TEXTS = {
   'single digits': '4 1 7 3 9 2 ',
   'groups of four': '4123 5871 ',
   'near phone numbers': '0999 999 991, ',
+  'groups of three': '012 345 678 ',
   'near international numbers': '+44 1 2 3 4 5 6 7 8 9 1 2 3 4 5 6, ',
 };
 

@@ -34,7 +34,7 @@ function isCard(candidate: Candidate): boolean {
   // Printed as on a card, it is one whatever stands beside it.
   if (groups.length >= 3 && groups[0]?.length === 4) return true;
   if (/^\d+\.\d+$/.test(written)) return false;
-  if (/card\W{0,3}$/i.test(before)) return true;
+  if (/(?:card|visa|amex)\W{0,3}$/i.test(before)) return true;
   return !isCalledAReference(candidate) && !continuesAWord(candidate) && !runsIntoAWord(candidate);
 }
 

@@ -7,6 +7,8 @@ const RUN = /(?:\(?\+ ?)?\(?\d+(?:(?:\) ?[-./]? ?| ?\(| - |-| ?\/ ?|\.| {1,2})\d
 const WORD = /(?:\(?\+ ?)?\(?\d[^ /]*/g;
 /** How much of the text on either side has a bearing on what a number is. */
 const CONTEXT = 48;
+/** As in "+33 (0) 1 99 00 12 34", with one to spare. */
+const MAX_WORDS = 8;
 
 export interface Candidate extends Span {
   written: string;
@@ -35,7 +37,7 @@ function* candidatesFrom(
   { minDigits, maxDigits }: NumberKind,
 ): Generator<Candidate & { last: number }> {
   let groups: string[] = [];
-  for (let last = first; last < words.length; last++) {
+  for (let last = first; last < Math.min(words.length, first + MAX_WORDS); last++) {
     const { end, groups: more } = words[last] as Word;
     groups = groups.concat(more);
     const digits = groups.join('');

@@ -33,7 +33,10 @@ const DATES_AND_TIMES = new RegExp(
 const POPULOUS: CountryCode[] = ['US', 'CN', 'IN', 'BR', 'RU'];
 /** By its shape alone, since even a mistyped number nearly gives its owner away. */
 const NORTH_AMERICAN = /^(?:(?:00)?1[ .-]?)?(?:\(\d{3}\)[ -]?\d{3}[ .-]?|\d{3}([.-])\d{3}\1)\d{4}$/;
-const NORTH_AMERICAN_LOCAL = /^[2-9]\d[1-9]-\d{3}[1-9]$/;
+const NORTH_AMERICAN_LOCAL = /^[2-9]\d[1-9]-(?:0\d{3}|\d{3}[1-9])$/;
+
+/** Any other stretch of a row of numbers would too often pass for a phone number. */
+const STANDS_OUT = /^[(+]|^[\d.-]+$|^(?:0[1-9]\d*|1) \(?\d{3}/;
 
 const DECIMAL = /^\+?[1-9]?\d{1,6}\.\d+$/;
 const THOUSANDS = /^\+?[1-9]\d{0,2}([ .])\d{3}(?:\1\d{3})*$/;
@@ -77,27 +80,29 @@ function asInternational(candidate: Candidate): number {
   return number.isPossible() || (isWhole && digits.length >= 10) ? LIKELY : NO;
 }
 
+/** In a sum, a path, an id, or a bank account's groups of four. */
+function isPartOfSomething(candidate: Candidate): boolean {
+  const { written, before, after, isWhole } = candidate;
+  return (
+    continuesAWord(candidate) ||
+    /(?:[#=*×^]|(?<!\d{4})\/|\b\d{1,3},|\bid\W{1,3})$/i.test(before) ||
+    /^(?:,\d{1,3}\b| ?=)/.test(after) ||
+    (!isWhole && /\d{4} $/.test(before) && /^\d{4} /.test(written))
+  );
+}
+
 /** With nothing in the text to say what it is. */
 function byItsForm(candidate: Candidate): number {
-  const { written, digits, groups, before, after, isWhole } = candidate;
-  if (continuesAWord(candidate) || /(?:[#=*×^]|(?<!\d{4})\/|\d,|\bid\W{1,3})$/i.test(before))
-    return NO;
-  if (
-    /^(?:,\d{1,3}\b| ?=|[-.][a-z]{2})/.test(after) ||
-    THOUSANDS.test(written) ||
-    isSeries(candidate)
-  )
-    return NO;
+  const { written, digits, groups, after, isWhole } = candidate;
+  if (isPartOfSomething(candidate) || THOUSANDS.test(written) || isSeries(candidate)) return NO;
   if (NORTH_AMERICAN.test(written)) return SURE;
-  if (ZIP_CODE.test(written) || STANDARD.test(written)) return NO;
+  const isInFileName = /^[-.][a-z]{2}/.test(after);
+  if (isInFileName || ZIP_CODE.test(written) || STANDARD.test(written)) return NO;
   if (NORTH_AMERICAN_LOCAL.test(written)) return LIKELY;
   if (digits.length < 8 || (groups.at(-1)?.length === 1 && isIsbn(digits))) return NO;
 
   const abroad = /^(?:00|011)([1-9]\d{8,})/.exec(digits)?.[1];
   if (abroad && isWhole && parseInternational(abroad)?.isValid()) return SURE;
-  // A stretch of a row of small numbers would often pass for a phone number.
-  const standsOut = isWhole || /^\(|^[\d.-]+$|^0[1-9]\d* \d{3}/.test(written);
-  if (!standsOut) return NO;
   if (groups.length > 1 && isValidAsGrouped(groups)) return SURE;
   if (!isWhole || groups.length > 6 || groups.slice(1).some(({ length }) => length < 2)) return NO;
   if (/^(?:0[1-9]\d{7}|8\d{10}$)/.test(digits) && isValidAsDialled(digits)) return LIKELY;
@@ -113,7 +118,7 @@ const isRound = (digits: string) =>
 
 function likelihood(candidate: Candidate): number {
   const { written, digits, isWhole } = candidate;
-  if (runsIntoAWord(candidate)) return NO;
+  if (!(isWhole || STANDS_OUT.test(written)) || runsIntoAWord(candidate)) return NO;
   if (written.includes('+')) return asInternational(candidate);
   if (DECIMAL.test(written) && !/^0\d/.test(written)) return NO;
   if (IP_ADDRESS.test(written) || isAnAmount(candidate)) return NO;

@@ -172,7 +172,7 @@ describe('what is kept of an answer', () => {
     const refs = Array.from('abcdefg', (letter) => letter.repeat(30_000));
     await probe.publishEvents([user('Why?', 0), bot('Because.', 1, { refs })]);
     const [item] = await browse();
-    expect(item.refs).toEqual([...refs.slice(0, 4).map((ref) => `${ref.slice(0, 20_000)}…`), '…']);
+    expect(item.refs).toEqual([...refs.slice(0, 5).map((ref) => `${ref.slice(0, 20_000)}…`), '…']);
   });
 
   it('is masked as each dataset asks, and stored no less masked than all of them ask', async () => {

@@ -28,13 +28,16 @@ function maskField(key: string, value: unknown, kinds: MaskKind[]): unknown {
   return masked === text ? value : masked;
 }
 
+const sizeOf = (ref: Reference) =>
+  typeof ref === 'string' ? Math.min(ref.length, MAX_PASSAGE_LENGTH) : JSON.stringify(ref).length;
+
 /** The first passages that fit an item, and a last one of `…` if there were more. */
 export function fitting(refs: Reference[]): Reference[] {
   let size = 0;
-  const kept = refs.filter((ref) => (size += JSON.stringify(ref).length) <= MAX_TEXT_LENGTH);
+  const kept = refs.filter((ref) => (size += sizeOf(ref)) <= MAX_TEXT_LENGTH);
   return kept.length < refs.length ? [...kept, '…'] : kept;
 }
 
 /** With every text in them masked, at any depth. */
 export const maskRefs = (refs: Reference[], kinds: MaskKind[]): Reference[] =>
-  fitting(refs.map((ref) => maskValue(ref, kinds) as Reference));
+  fitting(refs).map((ref) => maskValue(ref, kinds) as Reference);
