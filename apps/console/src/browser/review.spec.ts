@@ -68,6 +68,43 @@ describeInBrowser('reviewing', () => {
       .expect(200);
   }
 
+  it('takes scores and a comment, and asks for a score that is required', async () => {
+    const rubric = [
+      { name: 'correct', kind: 'boolean', required: true, description: 'Is every claim true?' },
+      { name: 'helpful', kind: 'scale', min: 1, max: 5 },
+      { name: 'tone', kind: 'choice', options: ['warm', 'curt'] },
+      { name: 'confidence', kind: 'scale', min: 0, max: 1 },
+    ];
+    await as()
+      .put('/v1/datasets/faq', { rubric, overlap: { rate: 1, reviewers: 2 } })
+      .expect(200);
+    const { page, answer } = await openFirst();
+    await answer.fill('No.');
+    await field(page, 'helpful').selectOption('2');
+    await field(page, 'confidence').fill('7');
+    await see(page, 'Must be from 0 to 1');
+    await field(page, 'confidence').fill('0.75');
+    await field(page, 'Comment').fill('Couscous is wheat.');
+    await button(page, 'Approve').click();
+    await see(page, 'Give a score');
+    await hasFocus(field(page, 'correct'));
+    await audit(page, 'review-scores');
+
+    await page.reload();
+    await field(page, 'correct').selectOption('No');
+    await page.keyboard.press('Control+Enter');
+    await question(page, ITEMS[1]).waitFor();
+    expect(await field(page, 'Comment').inputValue()).toBe('');
+    const path = `/v1/ground-truths/faq/${encodeURIComponent(ITEMS[0].id)}`;
+    expect((await as('alice', 'sme').get(path)).body).toMatchObject({
+      assignedTo: null,
+      answer: 'No.',
+      unsavedAnswer: null,
+      scores: { correct: false, helpful: 2, confidence: 0.75 },
+      comment: 'Couscous is wheat.',
+    });
+  });
+
   it('is done by keyboard alone', async () => {
     const page = await open('/', 'alice', 'sme');
     const { keyboard } = page;

@@ -1,8 +1,10 @@
 import { AssayError } from '@assay/client';
+import { fieldErrorsOf } from '../api/field-errors';
 import { queryClient } from '../api/query-client';
 import { claimAgain, type Item, itemQuery, readItem, writeReview } from '../items/items';
 import { session } from '../session/session';
 import { Store } from '../store';
+import { hasMarks, marked, type Marks, marksSince, withoutRefused } from './marks';
 import { Stash } from './stash';
 
 const AUTOSAVE_MS = 700;
@@ -21,6 +23,7 @@ export interface DraftState {
   /** As the service last showed it. */
   item: Item;
   text: string;
+  marks: Marks;
   /** Why nothing can be written: the stored answer has changed, or the item is no longer held. */
   obstacle?: 'conflict' | 'lost';
   /** The last write that failed, until one of its kind succeeds. */
@@ -28,15 +31,18 @@ export interface DraftState {
 }
 
 export const answerOf = (item: Item): string => item.answer ?? '';
+export const isSaved = ({ item, text, marks }: DraftState): boolean =>
+  text === answerOf(item) && !hasMarks(marks);
 const isHeld = (item: Item) => item.assignedTo === session.person.subject;
 
 /** Text that never reached the item comes back: from this tab, or from a write that was refused. */
 function opening(item: Item): DraftState {
   const stashed = new Stash(item).read();
   const text = stashed?.text ?? item.unsavedAnswer ?? answerOf(item);
-  if (!isHeld(item)) return { item, text, obstacle: 'lost' };
+  const marks = stashed?.marks ?? {};
+  if (!isHeld(item)) return { item, text, marks, obstacle: 'lost' };
   const fits = text === answerOf(item) || stashed?.base === answerOf(item);
-  return { item, text, obstacle: fits ? undefined : 'conflict' };
+  return { item, text, marks, obstacle: fits ? undefined : 'conflict' };
 }
 
 /** One item's answer while it is being edited. Only the reviewer ever changes `text`. */
@@ -52,11 +58,12 @@ export class Draft extends Store<DraftState> {
   constructor(item: Item) {
     super(opening(item));
     this.stash = new Stash(item);
-    this.base = this.isUnsaved ? (this.stash.read()?.base ?? null) : answerOf(item);
+    this.base =
+      this.state.text === answerOf(item) ? this.state.text : (this.stash.read()?.base ?? null);
   }
 
   get isUnsaved(): boolean {
-    return this.state.text !== answerOf(this.state.item);
+    return !isSaved(this.state);
   }
 
   /** Starts autosaving. The function that it returns stops that, with one last save. */
@@ -66,14 +73,20 @@ export class Draft extends Store<DraftState> {
     return () => {
       this.isClosed = true;
       if (!this.state.obstacle)
-        void this.save().then((isSaved) => {
-          if (!isSaved) onLeftUnsaved();
+        void this.save().then((isStored) => {
+          if (!isStored) onLeftUnsaved();
         });
     };
   }
 
   type(text: string): void {
     this.update({ text });
+    this.keep();
+    this.saveIn(AUTOSAVE_MS);
+  }
+
+  mark(marks: Marks): void {
+    this.update({ marks: marked(this.state.marks, marks) });
     this.keep();
     this.saveIn(AUTOSAVE_MS);
   }
@@ -121,6 +134,8 @@ export class Draft extends Store<DraftState> {
       return isStored;
     } catch (error) {
       this.update({ failure: { write, error: error as Error } });
+      if (write === 'save')
+        this.update({ marks: withoutRefused(this.state.marks, fieldErrorsOf(error)) });
       if (this.isUnsaved) this.saveIn(write === 'save' ? RETRY_MS : AUTOSAVE_MS);
       return false;
     }
@@ -132,12 +147,15 @@ export class Draft extends Store<DraftState> {
   }
 
   private async send(write: Write): Promise<boolean> {
-    const { item, text } = this.state;
+    const { item, text, marks } = this.state;
     // An answer that was not touched is left out, so that it stays the same to the byte.
-    const answer = this.isUnsaved ? text || null : undefined;
+    const answer = text === answerOf(item) ? undefined : text || null;
     try {
-      const stored = await writeReview(item, { ...REQUESTS[write], answer });
+      const stored = await writeReview(item, { ...REQUESTS[write], ...marks, answer });
       this.base = answerOf(stored);
+      this.update({ marks: marksSince(marks, this.state.marks) });
+      // Where reviewers agree, the stored text can be another's, with other line ends.
+      if (write !== 'save') this.update({ text: this.base });
       this.adopt(stored);
       return true;
     } catch (error) {
@@ -162,7 +180,8 @@ export class Draft extends Store<DraftState> {
   }
 
   private keep(): void {
-    if (this.isUnsaved) this.stash.write({ text: this.state.text, base: this.base });
+    const { text, marks } = this.state;
+    if (this.isUnsaved) this.stash.write({ text, marks, base: this.base });
     else this.stash.clear();
   }
 

@@ -6,6 +6,8 @@ import type { Item } from '../items/items';
 import { ErrorNotice } from '../ui/error-notice';
 import { TextDiff } from '../ui/text-diff';
 import { answerOf, Draft, type Verdict } from './draft';
+import { type Entry, MarkFields } from './mark-fields';
+import { marked } from './marks';
 import { Obstacle } from './obstacle';
 import classes from './review.module.css';
 import { SaveStatus } from './save-status';
@@ -14,10 +16,16 @@ import type { Queue } from './use-queue';
 import { VerdictBar } from './verdict-bar';
 import { warnUnsaved } from './warn-unsaved';
 
-export function Editor({ item: opened, queue }: { item: Item; queue: Queue }) {
+interface EditorProps {
+  item: Item;
+  rubric: Entry[];
+  queue: Queue;
+}
+
+export function Editor({ item: opened, rubric, queue }: EditorProps) {
   const [draft] = useState(() => new Draft(opened));
   const state = useSyncExternalStore(draft.subscribe, draft.snapshot);
-  const { item, text, obstacle, failure } = state;
+  const { item, text, marks, obstacle, failure } = state;
   const [showsChanges, setShowsChanges] = useState(false);
   const [pending, setPending] = useState<Verdict>();
   const question = useRef<HTMLHeadingElement>(null);
@@ -130,6 +138,14 @@ export function Editor({ item: opened, queue }: { item: Item; queue: Queue }) {
             </Paper>
           )}
         </Stack>
+        <MarkFields
+          rubric={rubric}
+          shown={marked(item, marks)}
+          refusal={failure?.error}
+          onChange={(change) => {
+            if (!pending) draft.mark(change);
+          }}
+        />
         <ErrorNotice error={failure?.error ?? null} />
 
         <VerdictBar

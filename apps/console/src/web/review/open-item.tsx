@@ -41,7 +41,14 @@ export function OpenItem({ current, queue }: { current: ItemRef; queue: Queue })
     <div className={classes.desk}>
       <Stack className={classes.work}>
         <Loaded query={opened}>
-          {(item) => <Editor key={keyOf(item)} item={item} queue={queue} />}
+          {(item) => (
+            <Editor
+              key={keyOf(item)}
+              item={item}
+              rubric={dataset.data?.rubric ?? []}
+              queue={queue}
+            />
+          )}
         </Loaded>
         {opened.isError && (
           <Button variant="default" w="fit-content" onClick={() => queue.finish(current)}>
@@ -75,6 +82,7 @@ export function OpenItem({ current, queue }: { current: ItemRef; queue: Queue })
             <DatasetProgress counts={dataset.data.counts} />
             <Text size="xs" c="dimmed" mt={-8}>
               You approved {formatCount(own?.approved ?? 0)}
+              {own && own.blindReviews > 0 && ` · Blind reviews: ${formatCount(own.blindReviews)}`}
             </Text>
           </Panel>
         )}

@@ -1,9 +1,10 @@
 import { Group, Text } from '@mantine/core';
 import { IconCloudCheck, IconCloudOff, IconCloudUp } from '@tabler/icons-react';
-import { answerOf, type DraftState } from './draft';
+import { type DraftState, isSaved } from './draft';
 
-function statusOf({ item, text, obstacle, failure }: DraftState) {
-  if (text === answerOf(item)) return { label: 'Saved', Icon: IconCloudCheck, color: 'dimmed' };
+function statusOf(state: DraftState) {
+  const { obstacle, failure } = state;
+  if (isSaved(state)) return { label: 'Saved', Icon: IconCloudCheck, color: 'dimmed' };
   if (obstacle ?? failure?.write === 'save')
     return { label: 'Not saved', Icon: IconCloudOff, color: 'var(--mantine-color-error)' };
   return { label: 'Saving…', Icon: IconCloudUp, color: 'dimmed' };

@@ -1,10 +1,12 @@
 import { type ItemRef, keyOf } from '../items/items';
 import { session } from '../session/session';
+import type { Marks } from './marks';
 
 interface Stashed {
   text: string;
   /** The stored answer that it was typed over. */
   base: string | null;
+  marks?: Marks;
 }
 
 /** Keeps text that the service does not have yet through a reload, a crash or a new sign-in. */
