@@ -8,6 +8,7 @@ import { experimentsCommand } from './experiments/experiments.command';
 import { keysCommand } from './keys/keys.command';
 import { doctorCommand } from './operate/doctor.command';
 import { migrateCommand } from './operate/migrate.command';
+import { reviewsCommand } from './reviews/reviews.command';
 import { startCommand } from './start/start.command';
 import { tokenCommand } from './token/token.command';
 
@@ -25,6 +26,7 @@ for (const addCommand of [
   configsCommand,
   eventsCommand,
   datasetsCommand,
+  reviewsCommand,
 ])
   addCommand(program);
 

@@ -76,11 +76,16 @@ function itClosesTheLoop(args) {
         variants: ['old', 'new'].map((name) => ({ name, allocation: 0.5, config })),
         metrics: [
           { name: 'kept', event_type: 'custom.answer_reviewed', kind: 'mean', field: 'unchanged' },
+          { name: 'helps', event_type: 'custom.answer_reviewed', kind: 'mean', field: 'helpful' },
         ],
       })
       .expect(201);
     await curator
-      .put('/v1/datasets/answers', { requiredCourseId: 'privacy', capture: { sampleRate: 1 } })
+      .put('/v1/datasets/answers', {
+        requiredCourseId: 'privacy',
+        capture: { sampleRate: 1 },
+        rubric: [{ name: 'helpful', kind: 'scale', min: 1, max: 5 }],
+      })
       .expect(200);
     await client(compliance, 'compliance_admin')
       .put('/api/v1/directory/users/alice', {})
@@ -122,16 +127,26 @@ function itClosesTheLoop(args) {
     await eventually(() => claim().expect(200));
 
     const [{ id, etag }] = (await alice.get('/v1/assignments/my')).body;
-    await alice
-      .put(`/v1/assignments/answers/default/${id}`, { approve: true })
-      .set('if-match', etag)
-      .expect(200);
-    await eventually(async () => {
-      const { metrics } = (await experimenter.get('/api/v1/experiments/prompts/results')).body;
-      expect(metrics[0].variants).toContainEqual(
-        expect.objectContaining({ variant_name, mean: 1 }),
-      );
-    });
+    const path = `/v1/assignments/answers/default/${id}`;
+    const approve = (version, edits) =>
+      alice
+        .put(path, { approve: true, ...edits })
+        .set('if-match', version)
+        .expect(200);
+    const meansBecome = (means) =>
+      eventually(async () => {
+        const { metrics } = (await experimenter.get('/api/v1/experiments/prompts/results')).body;
+        const own = metrics.map(({ variants }) =>
+          variants.find((each) => each.variant_name === variant_name),
+        );
+        expect(own.map(({ mean }) => mean)).toEqual(means);
+      });
+    await approve(etag, { scores: { helpful: 5 } });
+    await meansBecome([1, 5]);
+
+    const reopened = await alice.post(`${path}/reopen`).expect(200);
+    await approve(reopened.body.etag, { answer: 'Within an hour.', scores: { helpful: 2 } });
+    await meansBecome([0, 2]);
   });
 
   it('leaves nothing of an erased person in any table, not even of what was under way', async () => {

@@ -1,0 +1,46 @@
+import type { GroundTruthSchemas } from '@assay/client';
+import { stringify } from 'yaml';
+import { connect, type ConnectionOptions } from '../api';
+import { parseDocuments, readFile } from '../read-document';
+
+type Dataset = GroundTruthSchemas['DatasetView'];
+
+interface Options extends ConnectionOptions {
+  rubric?: string;
+  overlap?: number;
+  reviewers?: number;
+  dryRun?: boolean;
+}
+
+function readRubric(file: string): unknown[] {
+  const { text, isGuessed } = readFile(file);
+  if (isGuessed) console.error(`Warning: ${file} is not UTF-8, and was read as Windows-1252.`);
+  const [rubric, ...rest] = parseDocuments(text, file);
+  if (!Array.isArray(rubric) || rest.length > 0)
+    throw new Error(
+      `${file} must hold one list, of entries such as {name: correct, kind: boolean}`,
+    );
+  return rubric;
+}
+
+function overlapOf({ overlap, reviewers }: Options, before: Dataset['overlap'] | undefined) {
+  if (overlap === undefined && reviewers === undefined) return undefined;
+  const rate = overlap ?? before?.rate;
+  if (rate === undefined) throw new Error('--reviewers needs --overlap');
+  return rate === 0 ? null : { rate, reviewers: reviewers ?? before?.reviewers ?? 2 };
+}
+
+export async function setUp(name: string, options: Options): Promise<void> {
+  const api = connect('ground-truth', options);
+  const path = `/v1/datasets/${encodeURIComponent(name)}`;
+  const before = await api.send<Dataset>('GET', path);
+  const change = {
+    rubric: options.rubric === undefined ? undefined : readRubric(options.rubric),
+    overlap: overlapOf(options, before.overlap),
+  };
+  const url = `${path}?dryRun=${options.dryRun ?? false}`;
+  const { rubric, overlap } = await api.send<Dataset>('PUT', url, change, {
+    'if-match': before.etag,
+  });
+  process.stdout.write(stringify({ rubric, overlap }));
+}
