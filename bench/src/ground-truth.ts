@@ -9,23 +9,23 @@ const STEPS = ['claim', 'read', 'approve'] as const;
 type Timings = Record<(typeof STEPS)[number], number>;
 
 /** Nine in ten are approved and come first, as late in a review, where a scan for work costs most. */
-function* csv(rows: number): Generator<Buffer> {
+function* csv(rows: number, firstId: number): Generator<Buffer> {
   yield Buffer.from('id,question,answer,status,topic\n');
   for (let start = 0; start < rows; start += 1000) {
     const lines = Array.from({ length: Math.min(1000, rows - start) }, (_, offset) => {
       const n = start + offset;
       const status = n < rows * 0.9 ? 'approved' : 'draft';
-      return `q${n},"How long, in minutes, does recipe ${n} take for a household of four?",About ${n % 90} minutes including the time to heat the oven.,${status},topic ${n % 50}\n`;
+      return `q${firstId + n},"How long, in minutes, does recipe ${n} take for a household of four?",About ${n % 90} minutes including the time to heat the oven.,${status},topic ${n % 50}\n`;
     });
     yield Buffer.from(lines.join(''));
   }
 }
 
-async function importRows(rig: Rig, { url }: Target, rows: number): Promise<number> {
+async function importRows(rig: Rig, { url }: Target, rows: number, firstId = 0): Promise<number> {
   const response = await fetch(`${url}/v1/datasets/bench/import`, {
     method: 'POST',
     headers: rig.headers(),
-    body: Readable.from(csv(rows)),
+    body: Readable.from(csv(rows, firstId)),
     duplex: 'half',
     // Or fetch keeps the whole body, in case it has to send it again.
     redirect: 'error',
@@ -52,7 +52,7 @@ async function exportRows(
   return lines;
 }
 
-async function reviewOne(rig: Rig, { url }: Target): Promise<Timings> {
+async function reviewOne(rig: Rig, { url }: Target, scores?: object): Promise<Timings> {
   const [{ assigned }, claim] = await timed(() =>
     rig.call<{ assigned: { id: string; etag: string }[] }>(
       'POST',
@@ -68,7 +68,7 @@ async function reviewOne(rig: Rig, { url }: Target): Promise<Timings> {
     rig.call(
       'PUT',
       `${url}/v1/assignments/bench/default/${id}`,
-      { approve: true },
+      { approve: true, scores },
       { 'if-match': etag },
     ),
   );
@@ -76,10 +76,15 @@ async function reviewOne(rig: Rig, { url }: Target): Promise<Timings> {
 }
 
 /** One reviewer, turn about on the two, so that the machine's moods fall on both alike. */
-async function compareReviews(rig: Rig, small: Target, large: Target): Promise<void> {
+async function compareReviews(
+  rig: Rig,
+  small: Target,
+  large: Target,
+  scores?: object,
+): Promise<void> {
   const pairs: [Timings, Timings][] = [];
   for (let n = 0; n < (rig.options.rounds + 1) * REVIEWS_A_ROUND; n++)
-    pairs.push([await reviewOne(rig, small), await reviewOne(rig, large)]);
+    pairs.push([await reviewOne(rig, small, scores), await reviewOne(rig, large, scores)]);
   const warm = pairs.slice(REVIEWS_A_ROUND);
   const rows = STEPS.map((step) => {
     const [few, many] = [median(warm.map(([a]) => a[step])), median(warm.map(([, b]) => b[step]))];
@@ -93,6 +98,24 @@ async function compareReviews(rig: Rig, small: Target, large: Target): Promise<v
     ];
   });
   console.table(Object.fromEntries(rows));
+}
+
+/** Nine in ten of the large dataset's drafts now wait for a second reviewer, ahead of the rest. */
+async function startOverlap(rig: Rig, small: Target, large: Target, many: number): Promise<void> {
+  for (const { url } of [small, large])
+    await rig.call('PUT', `${url}/v1/datasets/bench`, {
+      rubric: [{ name: 'helpful', kind: 'scale', min: 1, max: 5 }],
+      overlap: { rate: 1, reviewers: 2 },
+    });
+  await rig.pool.query(
+    `WITH reviewer AS (SELECT updated_by AS name FROM ground_truth.items WHERE action = 'approved' LIMIT 1),
+     reviewed AS (
+       UPDATE ground_truth.items SET stage = 'open', reviewed_by = ARRAY[name] FROM reviewer
+       WHERE status = 'draft' AND seq < $1 RETURNING dataset_key, id, answer, name)
+     INSERT INTO ground_truth.blind_reviews
+     SELECT dataset_key, id, name, false, 'approved', answer, '', '{"helpful": 4}', NULL, now() FROM reviewed`,
+    [Math.round(many * 0.99)],
+  );
 }
 
 /** In a database of its own, or its tables would be as large as the other's. */
@@ -116,6 +139,20 @@ export const benchGroundTruth: Benchmark = async (rig) => {
   await report('Import of CSV', () => importRows(rig, large, many));
   console.log(`Median time of a request with ${few} items (small) and ${many} (large):`);
   await compareReviews(rig, small, large);
+
+  await importRows(rig, small, few, few);
+  await startOverlap(rig, small, large, many);
+  console.log('The same as blind reviews, by a reviewer who is far ahead of the others:');
+  await compareReviews(rig, small, large, { helpful: 4 });
+  await rig.pool.query(
+    `INSERT INTO ground_truth.blind_reviews
+     SELECT dataset_key, id, 'second', false, status, answer, answer_digest,
+       jsonb_build_object('helpful', 1 + abs(hashtext(id) % 5)), NULL, at FROM ground_truth.blind_reviews`,
+  );
+  await report('Agreement', async () => {
+    const url = `${large.url}/v1/datasets/bench/agreement`;
+    return (await rig.call<{ items: number }>('GET', url)).items;
+  });
 
   await rig.pool.query("UPDATE ground_truth.items SET status = 'approved' WHERE status = 'draft'");
   await report('Export as JSON Lines', () => exportRows(rig, large, 'format=jsonl', many));
