@@ -6,6 +6,7 @@ import { serveBareRoute } from './bare-route';
 import { benchCalibration } from './calibration';
 import { benchCapture, benchMasking } from './capture';
 import { benchCompliance } from './compliance';
+import { benchFiles } from './files';
 import { benchGroundTruth } from './ground-truth';
 import { benchHistory } from './history';
 import { benchIngestion } from './ingestion';
@@ -24,6 +25,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   'ground-truth': benchGroundTruth,
   capture: benchCapture,
   masking: benchMasking,
+  files: benchFiles,
 };
 
 const NAMES = [...Object.keys(BENCHMARKS), 'calibration'];

@@ -3,7 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { ApiClient, createDatabase, spawnService, startTemporaryPostgres } from '@assay/testing';
+import { ApiClient, createDatabase, spawnService, startTemporaryPostgres, workbookOf } from '@assay/testing';
 import { APPS, root } from './shipping.fixtures';
 
 const MIB = 2 ** 20;
@@ -11,9 +11,9 @@ const HEAP_MIB = 192;
 /** That of the Deployments. Buffers count towards it, but not towards the heap. */
 const MEMORY_LIMIT = 512 * MIB;
 
-/** Some megabytes that inflate to 4 GiB. */
-const bomb = (start, fill) =>
-  Buffer.concat([gzipSync(start), ...Array(256).fill(gzipSync(Buffer.alloc(16 * MIB, fill)))]);
+/** Some megabytes that inflate to 4 GiB, or to as many parts of 16 MiB. */
+const bomb = (start, fill, parts = 256) =>
+  Buffer.concat([gzipSync(start), ...Array(parts).fill(gzipSync(Buffer.alloc(16 * MIB, fill)))]);
 
 const JSON_BODIES = {
   'too long': `"${'x'.repeat(11 * MIB)}"`,
@@ -23,13 +23,17 @@ const JSON_BODIES = {
 };
 
 const HEADER = 'id,userId,courseId,completedAt,question';
+/** Within ground truth's limit on a file, so that it is the row that is refused. */
+const endless = (start, fill) => bomb(start, fill, 32);
 const FILES = {
-  'an endless header': bomb('', 'x'),
-  'an endless row': bomb(`${HEADER}\n`, 'x'),
-  'an endless quote': bomb(`${HEADER}\n"`, 'x\n'),
-  'endless cells': bomb(`${HEADER}\n`, 'x,'),
-  'an endless JSON row': bomb('[{"id":"', 'x'),
-  'endless nesting': bomb('[{"id":', '['),
+  'an endless header': endless('', 'x'),
+  'an endless row': endless(`${HEADER}\n`, 'x'),
+  'an endless quote': endless(`${HEADER}\n"`, 'x\n'),
+  'endless cells': endless(`${HEADER}\n`, 'x,'),
+  'an endless JSON row': endless('[{"id":"', 'x'),
+  'endless nesting': endless('[{"id":', '['),
+  'endless good rows': bomb(`${HEADER}\n`, 'a,a,c,2026-01-01,a good question\n'),
+  'a gzip file of them, gzipped': gzipSync(bomb(`${HEADER}\n`, 'a,a,c,2026-01-01,q\n')),
   'too many columns': `${HEADER}${',x'.repeat(500_000)}\n1,2,3,4,5\n`,
 };
 
@@ -40,7 +44,6 @@ const MORE_FILES = {
 };
 
 function routesWithBodies(app) {
-  const files = { ...FILES, ...MORE_FILES[app] };
   const { paths } = JSON.parse(readFileSync(join(root, 'apps', app, 'openapi.json'), 'utf8'));
   return Object.entries(paths).flatMap(([path, operations]) =>
     Object.entries(operations)
@@ -48,12 +51,27 @@ function routesWithBodies(app) {
       .map(([method, { requestBody }]) => ({
         method,
         path,
-        bodies: 'application/octet-stream' in requestBody.content ? files : JSON_BODIES,
+        takesFile: 'application/octet-stream' in requestBody.content,
       })),
   );
 }
 
+/** Workbooks whose sheet starts with some XML. */
+async function addWorkbooks(files) {
+  const starts = {
+    'an endless comment': `<!--${'x'.repeat(256 * MIB)}`,
+    'endless attributes': `<a ${Array.from({ length: 2e6 }, (_, n) => `a${n}=""`).join(' ')}`,
+    'endless elements': '<a>'.repeat(10 * MIB),
+    'endless runs': `<c><is>${'<r><t>text</t></r>'.repeat(2 * MIB)}`,
+  };
+  for (const [name, start] of Object.entries(starts)) {
+    const edit = (parts) => ({ ...parts, 'xl/worksheets/sheet1.xml': `<worksheet>${start}` });
+    files[`a workbook with ${name}`] = gzipSync(await workbookOf({ Data: [] }, { edit }));
+  }
+}
+
 let server;
+beforeAll(() => addWorkbooks(FILES));
 beforeAll(async () => (server = await startTemporaryPostgres()));
 afterAll(() => server.remove());
 
@@ -90,7 +108,8 @@ describe.each(APPS.filter((app) => app.endsWith('-service')))('%s', (app) => {
     return Number(/^process_resident_memory_bytes\S* (\d+)/m.exec(metrics)[1]);
   }
 
-  it.each(routesWithBodies(app))('$method $path refuses each', async ({ method, path, bodies }) => {
+  it.each(routesWithBodies(app))('$method $path refuses each', async ({ method, path, takesFile }) => {
+    const bodies = takesFile ? { ...FILES, ...MORE_FILES[app] } : JSON_BODIES;
     for (const [name, body] of Object.entries(bodies)) {
       expect({ name, ...(await send(method, path, body)) }).toEqual({
         name,
