@@ -19,8 +19,8 @@ async function itemsOf(dataset) {
   const items = [];
   for (let cursor; cursor !== null; ) {
     const { body } = await curator()
-      .get(`/v1/ground-truths/${dataset}`)
-      .query({ limit: 200, cursor })
+      .get('/v1/ground-truths')
+      .query({ dataset, limit: 200, cursor })
       .expect(200);
     items.push(...body.data);
     cursor = body.pagination.nextCursor;

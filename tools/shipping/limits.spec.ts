@@ -63,6 +63,7 @@ async function addWorkbooks(files) {
     'endless attributes': `<a ${Array.from({ length: 2e6 }, (_, n) => `a${n}=""`).join(' ')}`,
     'endless elements': '<a>'.repeat(10 * MIB),
     'endless runs': `<c><is>${'<r><t>text</t></r>'.repeat(2 * MIB)}`,
+    'rows that are far apart': `<sheetData>${`<row><c t="str"><v>${'a question '.repeat(9)}→</v></c></row>${' '.repeat(200_000)}`.repeat(1000)}<!--${'x'.repeat(3 * MIB)}`,
   };
   for (const [name, start] of Object.entries(starts)) {
     const edit = (parts) => ({ ...parts, 'xl/worksheets/sheet1.xml': `<worksheet>${start}` });

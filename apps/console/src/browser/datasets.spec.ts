@@ -1,4 +1,4 @@
-import { eventually } from '@assay/testing';
+import { eventually, workbookOf } from '@assay/testing';
 import { audit } from './accessibility.fixtures';
 import {
   button,
@@ -48,6 +48,18 @@ describeInBrowser('curating datasets', () => {
       question: 'Größe?',
       answer: '42',
     });
+  });
+
+  it("asks which of a workbook's sheets to read", async () => {
+    const page = await open('/datasets', 'carla', 'curator');
+    await link(page, 'Upload a file').click();
+    const sheets = { Train: [['question'], ['Why?']], Test: [['question'], ['How?']] };
+    await upload(page, 'split.xlsx', await workbookOf(sheets));
+    await see(page, '"Train", "Test"');
+    await field(page, 'Sheet').fill('Test');
+    await page.keyboard.press('Enter');
+    await row(page, 'How?').waitFor();
+    await audit(page, 'dataset-upload-workbook');
   });
 
   it('counts, searches, shows revisions, assigns, takes a snapshot and exports', async () => {

@@ -3,7 +3,7 @@ import { isFilled } from '../csv-layout';
 import { MAX_COLUMNS, MAX_ROW_SIZE, tooManyColumns } from '../source';
 import { withRun } from './shared-strings';
 import type { Sheet, Workbook } from './workbook';
-import { type Attributes, isTrue, parseInSteps, unescaped, type XmlListener } from './xml';
+import { type Attributes, detached, isTrue, parseInSteps, unescaped, type XmlListener } from './xml';
 
 /** A row that has something in it. Columns are counted from 0. */
 export interface SheetRow {
@@ -86,15 +86,15 @@ export class SheetReader implements XmlListener {
     } else if (name === 'mergeCell') {
       const [range, first, last] = RANGE.exec(attributes.ref ?? '') ?? [];
       if (range && this.merged.length < MAX_MERGED)
-        this.merged.push({ range, rows: [Number(first), Number(last)] });
+        this.merged.push({ range: detached(range), rows: [Number(first), Number(last)] });
     }
   }
 
   close(name: string, text: string, parent: string | undefined): void {
     const { cell, row } = this;
-    if (name === 'v' && parent === 'c') cell.value = text;
+    if (name === 'v' && parent === 'c') cell.value = detached(text);
     else if (name === 'f' && parent === 'c') cell.hasFormula = true;
-    else if (name === 't') cell.value = withRun(cell.value ?? '', text, parent);
+    else if (name === 't') cell.value = withRun(cell.value ?? '', detached(text), parent);
     else if (name === 'c' && parent === 'row') this.addCell(this.textOf(cell));
     else if (name === 'row' && parent === 'sheetData' && row.cells.length > 0)
       this.finished.push(row);

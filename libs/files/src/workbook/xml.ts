@@ -30,6 +30,10 @@ export const unescaped = (text: string): string =>
       )
     : text;
 
+/** V8 cuts a longer text from its chunk of XML by reference, which would keep the whole chunk. */
+export const detached = (text: string): string =>
+  text.length < 13 ? text : Buffer.from(text).toString();
+
 export const textTooLong = () => invalid('The workbook has a text that is longer than 2 MiB');
 
 /** Parses a chunk for each step, so that the caller can take what its listener has gathered. */
