@@ -11,13 +11,24 @@ const curator = () => new ApiClient(() => url, { subject: 'a', tenantId: 't', ro
 const importFile = (file) =>
   run(
     process.execPath,
-    [builtApp('cli'), 'datasets', 'import', file, '-d', file, '--url', url, '--token', curator().token],
+    [
+      builtApp('cli'),
+      'datasets',
+      'import',
+      file,
+      '-d',
+      file,
+      '--url',
+      url,
+      '--token',
+      curator().token,
+    ],
     { cwd: folder },
   );
 
 async function itemsOf(dataset) {
   const items = [];
-  for (let cursor; cursor !== null; ) {
+  for (let cursor; cursor !== null;) {
     const { body } = await curator()
       .get('/v1/ground-truths')
       .query({ dataset, limit: 200, cursor })
@@ -25,7 +36,13 @@ async function itemsOf(dataset) {
     items.push(...body.data);
     cursor = body.pagination.nextCursor;
   }
-  return items.map(({ question, answer, history, tags, metadata }) => ({ question, answer, history, tags, metadata }));
+  return items.map(({ question, answer, history, tags, metadata }) => ({
+    question,
+    answer,
+    history,
+    tags,
+    metadata,
+  }));
 }
 
 beforeAll(async () => {
@@ -56,7 +73,8 @@ describe.each(['snappy', 'zstd', 'pages'])('Parquet written as "%s"', (kind) => 
   it('gives the items that CSV gives, but a number stays a number', async () => {
     await importFile(`rows-${kind}.parquet`);
     const expected = await itemsOf('rows.csv');
-    for (const { metadata } of expected) if (metadata.price) metadata.price = Number(metadata.price);
+    for (const { metadata } of expected)
+      if (metadata.price) metadata.price = Number(metadata.price);
     expect(await itemsOf(`rows-${kind}.parquet`)).toEqual(expected);
   });
 

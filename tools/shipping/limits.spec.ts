@@ -3,7 +3,13 @@ import { randomUUID } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
-import { ApiClient, createDatabase, spawnService, startTemporaryPostgres, workbookOf } from '@assay/testing';
+import {
+  ApiClient,
+  createDatabase,
+  spawnService,
+  startTemporaryPostgres,
+  workbookOf,
+} from '@assay/testing';
 import { APPS, root } from './shipping.fixtures';
 
 const MIB = 2 ** 20;
@@ -109,15 +115,18 @@ describe.each(APPS.filter((app) => app.endsWith('-service')))('%s', (app) => {
     return Number(/^process_resident_memory_bytes\S* (\d+)/m.exec(metrics)[1]);
   }
 
-  it.each(routesWithBodies(app))('$method $path refuses each', async ({ method, path, takesFile }) => {
-    const bodies = takesFile ? { ...FILES, ...MORE_FILES[app] } : JSON_BODIES;
-    for (const [name, body] of Object.entries(bodies)) {
-      expect({ name, ...(await send(method, path, body)) }).toEqual({
-        name,
-        status: expect.stringMatching(/^(400|413)$/),
-        text: expect.stringMatching(/(exceeds( the limit of)?|more than|longer than) \d/),
-      });
-      expect(await residentBytes()).toBeLessThan(MEMORY_LIMIT);
-    }
-  });
+  it.each(routesWithBodies(app))(
+    '$method $path refuses each',
+    async ({ method, path, takesFile }) => {
+      const bodies = takesFile ? { ...FILES, ...MORE_FILES[app] } : JSON_BODIES;
+      for (const [name, body] of Object.entries(bodies)) {
+        expect({ name, ...(await send(method, path, body)) }).toEqual({
+          name,
+          status: expect.stringMatching(/^(400|413)$/),
+          text: expect.stringMatching(/(exceeds( the limit of)?|more than|longer than) \d/),
+        });
+        expect(await residentBytes()).toBeLessThan(MEMORY_LIMIT);
+      }
+    },
+  );
 });

@@ -3,7 +3,14 @@ import { isFilled } from '../csv-layout';
 import { MAX_COLUMNS, MAX_ROW_SIZE, tooManyColumns } from '../source';
 import { withRun } from './shared-strings';
 import type { Sheet, Workbook } from './workbook';
-import { type Attributes, detached, isTrue, parseInSteps, unescaped, type XmlListener } from './xml';
+import {
+  type Attributes,
+  detached,
+  isTrue,
+  parseInSteps,
+  unescaped,
+  type XmlListener,
+} from './xml';
 
 /** A row that has something in it. Columns are counted from 0. */
 export interface SheetRow {
