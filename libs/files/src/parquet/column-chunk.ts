@@ -7,13 +7,15 @@ import { getMaxDefinitionLevel, getTreePath } from 'hyparquet/src/schema.js';
 import type { PageHeader } from 'hyparquet/src/types.js';
 import { MIB } from '../limits';
 import type { StoredFile } from '../stored-file';
-import { type Leaf, type Page, readDictionary, readerOf, readPage } from './pages';
+import { type Leaf, type Page, readDictionary, readPage, VALUE_BYTES } from './pages';
+import { checkThrift, readerOf } from './thrift';
 import { leafOf } from './values';
 
-/** About what a decoded value takes beyond its own bytes. */
-const VALUE_BYTES = 24;
-/** The same for an entry of a list, once it is in its row. */
+/** An entry's two levels, and its place in a dictionary. */
+const LEVEL_BYTES = 6;
+/** About what an entry of a list takes once it is in its row. */
 const ENTRY_BYTES = 128;
+const MAX_HEADER_VALUES = 1000;
 const MAX_HEADER_BYTES = 16 * MIB;
 
 /** What the columns of a row group may hold at one time. A page cannot be decoded in parts. */
@@ -41,10 +43,14 @@ export class ColumnChunk {
   private readonly leaf: Leaf;
   private readonly end: number;
   private offset: number;
-  private dictionary: ArrayLike<unknown> | undefined;
-  private page: Page = { repetition: new Uint8Array(), definition: new Uint8Array(), values: [] };
+  private dictionary: unknown[] = [];
+  private page: Page = {
+    repetition: new Uint8Array(),
+    definition: new Uint8Array(),
+    values: [].values(),
+  };
   /** How far the page has been taken. */
-  private next = { entry: 0, value: 0 };
+  private entry = 0;
 
   constructor(
     private readonly file: StoredFile,
@@ -66,8 +72,8 @@ export class ColumnChunk {
     let rows = 0;
     // A row ends only where the next begins, since its list may go on in the next page.
     for (;;) {
-      const { page, next } = this;
-      const level = page.repetition[next.entry];
+      const { page } = this;
+      const level = page.repetition[this.entry];
       if (level === undefined) {
         if (this.offset >= this.end) break;
         await this.decodePage();
@@ -75,8 +81,8 @@ export class ColumnChunk {
       }
       if (level === 0 && rows++ === count) break;
       repetition.push(level);
-      definition.push(page.definition[next.entry++] as number);
-      if (definition.at(-1) === defined) values.push(page.values[next.value++]);
+      definition.push(page.definition[this.entry++] as number);
+      if (definition.at(-1) === defined) values.push(page.values.next().value);
       if (repetition.length % 1024 === 0) this.hold('rows', repetition.length * ENTRY_BYTES);
     }
     this.hold('rows', repetition.length * ENTRY_BYTES);
@@ -84,7 +90,7 @@ export class ColumnChunk {
     return assembleLists([], definition, repetition, values, schemaPath);
   }
 
-  private hold(what: 'dictionary' | 'page' | 'rows', bytes: number): void {
+  private hold(what: 'dictionary' | 'page' | 'values' | 'rows', bytes: number): void {
     this.allowance.hold(`${what} ${this.path.join('.')}`, bytes);
   }
 
@@ -95,7 +101,8 @@ export class ColumnChunk {
       header.dictionary_page_header ?? header.data_page_header ?? header.data_page_header_v2 ?? {};
     if (!(stored >= 0 && count >= 0)) throw new Error('a page has no valid size');
     const isDictionary = header.type === 'DICTIONARY_PAGE';
-    this.hold(isDictionary ? 'dictionary' : 'page', Math.max(stored, size) + count * VALUE_BYTES);
+    const room = Math.max(stored, size) + count * (isDictionary ? VALUE_BYTES : LEVEL_BYTES);
+    this.hold(isDictionary ? 'dictionary' : 'page', room);
 
     const bytes = await this.file.read(this.offset, (this.offset += stored));
     if (crc !== undefined && crc >>> 0 !== crc32(bytes))
@@ -103,16 +110,20 @@ export class ColumnChunk {
     if (count === 0) return;
     if (isDictionary) this.dictionary = readDictionary(bytes, header, this.leaf);
     else {
-      this.page = readPage(bytes, header, this.leaf, this.dictionary);
-      this.next = { entry: 0, value: 0 };
+      this.page = readPage(bytes, header, this.leaf, this.dictionary, (more) =>
+        this.hold('values', more),
+      );
+      this.entry = 0;
     }
   }
 
   /** Nothing tells how long a header is, and its statistics can make it long. */
   private async readHeader(): Promise<PageHeader> {
     for (let size = 1024; ; size *= 4) {
-      const reader = readerOf(await this.file.read(this.offset, this.offset + size));
+      const bytes = await this.file.read(this.offset, this.offset + size);
       try {
+        checkThrift(bytes, MAX_HEADER_VALUES);
+        const reader = readerOf(bytes);
         const header = parquetHeader(reader);
         this.offset += reader.offset;
         return header;

@@ -6,9 +6,12 @@ import type { Compressors, DecodedArray, Encoding, SchemaTree } from 'hyparquet'
 import { decompressLz4, decompressLz4Raw } from 'hyparquet-compressors';
 import { convert } from 'hyparquet/src/convert.js';
 import { decompressPage, readDataPage } from 'hyparquet/src/datapage.js';
+import { deltaBinaryUnpack } from 'hyparquet/src/delta.js';
+import { readPlain } from 'hyparquet/src/plain.js';
 import { getMaxDefinitionLevel, getMaxRepetitionLevel } from 'hyparquet/src/schema.js';
 import { readVarInt } from 'hyparquet/src/thrift.js';
 import type { ColumnDecoder, PageHeader } from 'hyparquet/src/types.js';
+import { readerOf } from './thrift';
 
 /** Snappy is left to the library's JavaScript: its WebAssembly never gives memory back. */
 const CODECS: Compressors = {
@@ -18,6 +21,11 @@ const CODECS: Compressors = {
   LZ4: decompressLz4,
   LZ4_RAW: decompressLz4Raw,
 };
+
+/** About what a decoded value takes beyond its own bytes. */
+export const VALUE_BYTES = 48;
+/** A multiple of eight, since booleans are packed into bytes. */
+const VALUES_AT_ONCE = 256;
 
 export interface Leaf {
   decoder: ColumnDecoder;
@@ -31,13 +39,9 @@ export interface Page {
   repetition: Uint8Array;
   /** The column's highest marks the entries that have a value. */
   definition: Uint8Array;
-  values: ArrayLike<unknown>;
+  /** Decoded as they are asked for, where the encoding allows. */
+  values: Iterator<unknown>;
 }
-
-export const readerOf = (bytes: Uint8Array) => ({
-  view: new DataView(bytes.buffer, bytes.byteOffset, bytes.byteLength),
-  offset: 0,
-});
 
 const bitsFor = (max: number): number => 32 - Math.clz32(max);
 
@@ -79,20 +83,58 @@ function section(bytes: Uint8Array): [section: Uint8Array, rest: Uint8Array] {
 const inflate = (bytes: Uint8Array, size: number, { decoder }: Leaf): Uint8Array =>
   size === 0 ? new Uint8Array() : decompressPage(bytes, size, decoder.codec, CODECS);
 
-function readValues(bytes: Uint8Array, count: number, encoding: Encoding, leaf: Leaf) {
-  const { decoder, finish } = leaf;
-  // The library takes a column at the root that cannot be null to have no levels before its values.
-  const element = { ...decoder.element, repetition_type: 'REQUIRED' as const };
-  const schemaPath: SchemaTree[] = [{ element, children: [], count: 1, path: [] }];
-  const header = { num_values: count, encoding } as Parameters<typeof readDataPage>[1];
-  const { dataPage } = readDataPage(bytes, header, { ...decoder, schemaPath });
-  const values: DecodedArray = convert(dataPage, decoder);
-  return finish ? Array.from<unknown, unknown>(values, finish) : values;
+function converted(stored: DecodedArray, { decoder, finish }: Leaf): unknown[] {
+  const values: ArrayLike<unknown> = convert(stored, decoder);
+  return finish ? Array.from(values, finish) : Array.from(values);
 }
 
-export function readDictionary(bytes: Uint8Array, header: PageHeader, leaf: Leaf) {
+function* plainValues(bytes: Uint8Array, count: number, leaf: Leaf): Generator {
+  const [reader, { type, element }] = [readerOf(bytes), leaf.decoder];
+  for (let left = count; left > 0; left -= VALUES_AT_ONCE)
+    yield* converted(
+      readPlain(reader, type, Math.min(left, VALUES_AT_ONCE), element.type_length),
+      leaf,
+    );
+}
+
+function* dictionaryValues(bytes: Uint8Array, count: number, dictionary: unknown[]): Generator {
+  for (const at of readRuns(bytes.subarray(1), bytes[0] ?? 0, new Uint32Array(count))) {
+    if (at >= dictionary.length) throw new Error('a value is missing from its dictionary');
+    yield dictionary[at];
+  }
+}
+
+/**
+ * How many bytes a page's texts take over from the texts before them. It also refuses the blocks of
+ * no size on which the library would loop for ever.
+ */
+function checkDeltas(bytes: Uint8Array, count: number, encoding: Encoding): number {
+  const checkBlocks = (start: number) => {
+    const reader = readerOf(bytes.subarray(start));
+    const [size, parts] = [readVarInt(reader), readVarInt(reader)];
+    if (!(parts > 0 && size >= parts)) throw new Error('a page has blocks of no size');
+  };
+  checkBlocks(0);
+  if (encoding !== 'DELTA_BYTE_ARRAY') return 0;
+  const [reader, prefixes] = [readerOf(bytes), new Int32Array(count)];
+  deltaBinaryUnpack(reader, count, prefixes);
+  checkBlocks(reader.offset);
+  return prefixes.reduce((sum, length) => sum + Math.abs(length), 0);
+}
+
+function otherValues(bytes: Uint8Array, count: number, encoding: Encoding, leaf: Leaf): unknown[] {
+  if (encoding === 'RLE')
+    return Array.from(readRuns(section(bytes)[0], 1, new Uint8Array(count)), Boolean);
+  // The library takes a column at the root that cannot be null to have no levels before its values.
+  const element = { ...leaf.decoder.element, repetition_type: 'REQUIRED' as const };
+  const schemaPath: SchemaTree[] = [{ element, children: [], count: 1, path: [] }];
+  const header = { num_values: count, encoding } as Parameters<typeof readDataPage>[1];
+  return converted(readDataPage(bytes, header, { ...leaf.decoder, schemaPath }).dataPage, leaf);
+}
+
+export function readDictionary(bytes: Uint8Array, header: PageHeader, leaf: Leaf): unknown[] {
   const page = inflate(bytes, header.uncompressed_page_size, leaf);
-  return readValues(page, header.dictionary_page_header?.num_values ?? 0, 'PLAIN', leaf);
+  return [...plainValues(page, header.dictionary_page_header?.num_values ?? 0, leaf)];
 }
 
 /** A page's repetition levels, definition levels and values, which its two versions lay out differently. */
@@ -116,11 +158,13 @@ function sectionsOf(bytes: Uint8Array, header: PageHeader, leaf: Leaf, maxLevels
   return { levels, rest };
 }
 
+/** `reserve` is told of the room that the values need beyond the page's own, and may refuse it. */
 export function readPage(
   bytes: Uint8Array,
   header: PageHeader,
   leaf: Leaf,
-  dictionary: ArrayLike<unknown> = [],
+  dictionary: unknown[],
+  reserve: (bytes: number) => void,
 ): Page {
   const described = header.data_page_header ?? header.data_page_header_v2;
   if (!described) throw new Error('a page is of no known kind');
@@ -133,15 +177,13 @@ export function readPage(
   ) as [Uint8Array, Uint8Array];
   const count = definition.reduce((sum, level) => sum + Number(level === maxLevels[1]), 0);
 
-  const valuesOf = (): ArrayLike<unknown> => {
-    if (count === 0) return [];
-    if (encoding === 'RLE')
-      return Array.from(readRuns(section(rest)[0], 1, new Uint8Array(count)), Boolean);
-    if (!encoding.endsWith('_DICTIONARY')) return readValues(rest, count, encoding, leaf);
-    return Array.from(readRuns(rest.subarray(1), rest[0] ?? 0, new Uint32Array(count)), (at) => {
-      if (at >= dictionary.length) throw new Error('a value is missing from its dictionary');
-      return dictionary[at];
-    });
+  const valuesOf = (): Iterator<unknown> => {
+    if (count === 0) return [].values();
+    if (encoding === 'PLAIN') return plainValues(rest, count, leaf);
+    if (encoding.endsWith('_DICTIONARY')) return dictionaryValues(rest, count, dictionary);
+    const copied = encoding.startsWith('DELTA') ? checkDeltas(rest, count, encoding) : 0;
+    reserve(copied + count * VALUE_BYTES);
+    return otherValues(rest, count, encoding, leaf).values();
   };
   return { repetition, definition, values: valuesOf() };
 }

@@ -24,10 +24,12 @@ import {
 } from '../source';
 import type { StoredFile } from '../stored-file';
 import { Allowance, ColumnChunk } from './column-chunk';
+import { checkThrift } from './thrift';
 import { PARSERS, toJson } from './values';
 
 /** For a file that someone else sends. */
-const LIMITS = { footerBytes: 8 * MIB, pageBytes: 64 * MIB };
+const LIMITS = { footerBytes: 8 * MIB, footerValues: 1_000_000, pageBytes: 64 * MIB };
+const NO_LIMITS = { footerBytes: Infinity, footerValues: Infinity, pageBytes: Infinity };
 const AT_ONCE = { rows: 200, values: 20_000, size: 256 * 1024 };
 
 function unreadable(cause: unknown): Problem {
@@ -41,17 +43,18 @@ const chunksOf = (group: RowGroup) => group.columns.flatMap(({ meta_data }) => m
 const sum = (numbers: (bigint | number)[]) =>
   numbers.reduce<number>((total, each) => total + Number(each), 0);
 
-async function readFooter(file: StoredFile, maxBytes: number): Promise<FileMetaData> {
+async function readFooter(file: StoredFile, limits: typeof LIMITS): Promise<FileMetaData> {
   const end = await file.read(Math.max(0, file.size - 8), file.size);
   if (end.toString('latin1', 4) !== 'PAR1') throw new Error('its end is missing');
   const size = end.readUInt32LE() + end.length;
   if (size > file.size) throw new Error('its footer is longer than the file');
-  if (size > maxBytes)
+  if (size > limits.footerBytes)
     throw tooLarge(
-      `The Parquet file has a footer of more than ${maxBytes / MIB} MiB: split it, or write it with larger row groups`,
+      `The Parquet file has a footer of more than ${limits.footerBytes / MIB} MiB: split it, or write it with larger row groups`,
     );
-  const { buffer } = await file.read(file.size - size, file.size);
-  return parquetMetadata(buffer, { parsers: PARSERS });
+  const footer = await file.read(file.size - size, file.size);
+  checkThrift(footer, limits.footerValues);
+  return parquetMetadata(footer.buffer, { parsers: PARSERS });
 }
 
 /** The least that the rows will come to. Not every writer says how long its texts are. */
@@ -119,7 +122,7 @@ function headersOf(schema: SchemaTree): string[] {
 
 export async function parquetSource(file: StoredFile, options: SourceOptions): Promise<Source> {
   const { maxBytes = Infinity } = options;
-  const limits = maxBytes < Infinity ? LIMITS : { footerBytes: Infinity, pageBytes: Infinity };
+  const limits = maxBytes < Infinity ? LIMITS : NO_LIMITS;
 
   async function* readRows(groups: RowGroup[], schema: SchemaTree, headers: string[]) {
     let [rows, size, number] = [[] as SourceRow[], 0, 0];
@@ -142,7 +145,7 @@ export async function parquetSource(file: StoredFile, options: SourceOptions): P
   }
 
   try {
-    const metadata = await readFooter(file, limits.footerBytes);
+    const metadata = await readFooter(file, limits);
     if (statedSize(metadata) > maxBytes) throw inflatesPast(maxBytes);
     if (sum(metadata.row_groups.map(({ num_rows }) => num_rows)) !== Number(metadata.num_rows))
       throw new Error('its counts of rows disagree');

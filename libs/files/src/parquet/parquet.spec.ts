@@ -134,6 +134,21 @@ describe('a file is refused', () => {
     expect(await refusalOf(file, { maxBytes: 1024 * MIB })).toMatch(/^413 .* more than 64 MiB/);
   });
 
+  it('if its footer promises more lists than memory could hold', async () => {
+    // A list of 30 million lists, the first of which is such a list, and so on.
+    const footer = Buffer.from(`19${'f98087a70e'.repeat(100)}`, 'hex');
+    const file = Buffer.concat([Buffer.from('PAR1'), footer, Buffer.from('\0\0\0\0PAR1')]);
+    file.writeUInt32LE(footer.length, file.length - 8);
+    expect(await refusalOf(file)).toMatch(/^400 The file is damaged/);
+  });
+
+  it('if each of its texts repeats a long one before it', async () => {
+    const data = Array.from({ length: 70 }, (_, n) => `${'x'.repeat(MIB)}${n}`);
+    const columnData = [{ name: 'id', data, encoding: 'DELTA_BYTE_ARRAY' }];
+    const file = parquetWriteBuffer({ columnData, pageSize: 100 * MIB, statistics: false });
+    expect(await refusalOf(file, { maxBytes: 1024 * MIB })).toMatch(/^413 .* more than 64 MiB/);
+  });
+
   it('if it is cut short', async () => {
     expect(await refusalOf(parquetOf(chats(9), CHAT).subarray(0, -1))).toMatch(
       /its end is missing/,
