@@ -78,9 +78,14 @@ export async function benchCapture(rig: Rig): Promise<void> {
       return { ...sample, count: sample.count * 100 };
     },
     'capture of 5%': async () => {
-      const [stored, handled] = [await count('ingestion.events'), await count('ground_truth.turns')];
+      const [stored, handled] = [
+        await count('ingestion.events'),
+        await count('ground_truth.turns'),
+      ];
       await gate.query('COMMIT');
-      const seconds = await rig.secondsUntil(`(SELECT count(*) FROM ground_truth.turns) >= ${stored}`);
+      const seconds = await rig.secondsUntil(
+        `(SELECT count(*) FROM ground_truth.turns) >= ${stored}`,
+      );
       return { count: stored - handled, seconds };
     },
   });

@@ -47,7 +47,7 @@ function itClosesTheLoop(args) {
   });
   afterAll(() => running?.stop());
 
-  it("turns a trained expert's verdict on a production answer into a result of the experiment", async () => {
+  it("turns a trained expert's review of a production answer, and its correction, into results", async () => {
     const [assignment, ingestion, compliance, truth] = [1, 2, 3, 4].map(
       (offset) => `http://127.0.0.1:${portBase + offset}`,
     );
@@ -75,16 +75,23 @@ function itClosesTheLoop(args) {
         status: 'active',
         variants: ['old', 'new'].map((name) => ({ name, allocation: 0.5, config })),
         metrics: [
-          { name: 'kept', event_type: 'custom.answer_reviewed', kind: 'mean', field: 'unchanged' },
-          { name: 'helps', event_type: 'custom.answer_reviewed', kind: 'mean', field: 'helpful' },
-        ],
+          ...['unchanged', 'correct', 'helpful'].map((field) => ({
+            name: field,
+            kind: 'mean',
+            field,
+          })),
+          { name: 'reviews', kind: 'count' },
+        ].map((metric) => ({ ...metric, event_type: 'custom.answer_reviewed' })),
       })
       .expect(201);
     await curator
       .put('/v1/datasets/answers', {
         requiredCourseId: 'privacy',
         capture: { sampleRate: 1 },
-        rubric: [{ name: 'helpful', kind: 'scale', min: 1, max: 5 }],
+        rubric: [
+          { name: 'correct', kind: 'boolean' },
+          { name: 'helpful', kind: 'scale', min: 1, max: 5 },
+        ],
       })
       .expect(200);
     await client(compliance, 'compliance_admin')
@@ -99,7 +106,8 @@ function itClosesTheLoop(args) {
     const [{ experiment_id, variant_id, variant_name }] = body.assignments;
     for (const [sender, message_text] of [
       ['user', 'Can I freeze rice?'],
-      ['bot', 'Yes, once it has cooled.'],
+      ['bot', 'One moment.'],
+      ['bot', 'Yes. Ask chef@example.com how.'],
     ])
       await log('producer', {
         ...unit,
@@ -110,7 +118,7 @@ function itClosesTheLoop(args) {
       });
     await eventually(async () =>
       expect((await curator.get('/v1/ground-truths')).body.data).toMatchObject([
-        { question: 'Can I freeze rice?', answer: 'Yes, once it has cooled.' },
+        { question: 'Can I freeze rice?', answer: 'One moment.\n\nYes. Ask [email] how.' },
       ]),
     );
 
@@ -126,27 +134,35 @@ function itClosesTheLoop(args) {
     });
     await eventually(() => claim().expect(200));
 
-    const [{ id, etag }] = (await alice.get('/v1/assignments/my')).body;
-    const path = `/v1/assignments/answers/default/${id}`;
-    const approve = (version, edits) =>
+    const [claimed] = (await alice.get('/v1/assignments/my')).body;
+    const path = `/v1/assignments/answers/default/${claimed.id}`;
+    const approve = ({ etag }, review) =>
       alice
-        .put(path, { approve: true, ...edits })
-        .set('if-match', version)
+        .put(path, { approve: true, ...review })
+        .set('if-match', etag)
         .expect(200);
-    const meansBecome = (means) =>
+    const expectResults = (expected) =>
       eventually(async () => {
         const { metrics } = (await experimenter.get('/api/v1/experiments/prompts/results')).body;
-        const own = metrics.map(({ variants }) =>
-          variants.find((each) => each.variant_name === variant_name),
-        );
-        expect(own.map(({ mean }) => mean)).toEqual(means);
+        const means = metrics.map(({ name, variants }) => [
+          name,
+          variants.find((variant) => variant.variant_name === variant_name).mean,
+        ]);
+        expect(Object.fromEntries(means)).toEqual(expected);
       });
-    await approve(etag, { scores: { helpful: 5 } });
-    await meansBecome([1, 5]);
 
-    const reopened = await alice.post(`${path}/reopen`).expect(200);
-    await approve(reopened.body.etag, { answer: 'Within an hour.', scores: { helpful: 2 } });
-    await meansBecome([0, 2]);
+    // She only puts back what masking took.
+    await approve(claimed, {
+      answer: 'One moment.\n\nYes. Ask chef@example.com how.',
+      scores: { correct: true, helpful: 5 },
+    });
+    await expectResults({ unchanged: 1, correct: 1, helpful: 5, reviews: 1 });
+
+    await approve((await alice.post(`${path}/reopen`).expect(200)).body, {
+      answer: 'Yes, once it has cooled.',
+      scores: { correct: false, helpful: 2 },
+    });
+    await expectResults({ unchanged: 0, correct: 0, helpful: 2, reviews: 1 });
   });
 
   it('leaves nothing of an erased person in any table, not even of what was under way', async () => {
