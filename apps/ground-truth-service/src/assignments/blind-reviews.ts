@@ -39,6 +39,7 @@ export async function keepBlind(
     ...work,
     isDraft,
     status: isDraft ? 'draft' : outcome,
+    followsItem: isDraft && work.answer === item.answer,
     answerDigest: digestOf(work.answer),
     at: now,
   });

@@ -118,6 +118,13 @@ describe('an item that goes to several reviewers', () => {
     ]);
   });
 
+  it("shows a curator's edit to a reviewer who has only scored it", async () => {
+    const item = await give('alice', { approve: false, scores: { helpful: 2 } });
+    const edit = curator().patch(ITEM, { answer: 'Edited' }).set('if-match', item.etag);
+    expect((await edit.expect(200)).body.scores).toEqual({});
+    expect(await read('alice', item)).toMatchObject({ answer: 'Edited', scores: { helpful: 2 } });
+  });
+
   it('is deleted if all delete it', async () => {
     await give('alice', { status: 'deleted', answer: 'Junk' });
     expect(await give('bob', { status: 'deleted' })).toMatchObject({

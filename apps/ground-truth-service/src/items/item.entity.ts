@@ -70,6 +70,8 @@ export class BlindReview extends ItemKey implements Work {
   @PrimaryColumn('boolean') isDraft!: boolean;
   @Column('text') status!: Status;
   @Column('text', { nullable: true }) answer!: string | null;
+  /** A draft that left the answer alone shows what a curator or capture has since made of it. */
+  @Column('boolean') followsItem!: boolean;
   /** So that agreement is measured without reading the answers. */
   @Column('text') answerDigest!: string;
   @Column('jsonb') scores!: Scores;

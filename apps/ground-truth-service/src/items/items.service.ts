@@ -120,7 +120,9 @@ export class ItemsService {
       where: { ...keyOf(item), reviewer },
       order: { isDraft: 'DESC' },
     });
-    return own ? { ...item, answer: own.answer, scores: own.scores, comment: own.comment } : item;
+    if (!own) return item;
+    const { answer } = own.followsItem ? item : own;
+    return { ...item, answer, scores: own.scores, comment: own.comment };
   }
 
   /** Gives the next version of an item that the write has locked. */

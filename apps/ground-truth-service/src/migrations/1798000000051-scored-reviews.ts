@@ -35,6 +35,7 @@ export class ScoredReviews1798000000051 implements MigrationInterface {
         scores jsonb NOT NULL,
         comment text,
         at timestamptz NOT NULL,
+        follows_item boolean NOT NULL DEFAULT false,
         PRIMARY KEY (dataset_key, id, reviewer, is_draft),
         FOREIGN KEY (dataset_key, id) REFERENCES items ON DELETE CASCADE
       );
