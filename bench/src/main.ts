@@ -4,7 +4,9 @@ import { messageOf } from '@assay/problem-details';
 import { benchAssignments } from './assignments';
 import { serveBareRoute } from './bare-route';
 import { benchCalibration } from './calibration';
+import { benchCapture, benchMasking } from './capture';
 import { benchCompliance } from './compliance';
+import { benchFiles } from './files';
 import { benchGroundTruth } from './ground-truth';
 import { benchHistory } from './history';
 import { benchIngestion } from './ingestion';
@@ -21,6 +23,9 @@ const BENCHMARKS: Record<string, Benchmark> = {
   'new-metric': benchNewMetric,
   compliance: benchCompliance,
   'ground-truth': benchGroundTruth,
+  capture: benchCapture,
+  masking: benchMasking,
+  files: benchFiles,
 };
 
 const NAMES = [...Object.keys(BENCHMARKS), 'calibration'];
