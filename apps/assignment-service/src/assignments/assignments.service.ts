@@ -138,7 +138,7 @@ export class AssignmentsService {
     // A batch can meet the variant a thousand times, and one reload is enough.
     const reloaded = servedFor((await this.catalog.of(tenantId)).get(name), id);
     if (reloaded) return reloaded;
-    this.catalog.forget(tenantId);
+    this.catalog.markStale(tenantId);
     return servedFor((await this.catalog.of(tenantId)).get(name), id) ?? 'invalid_config';
   }
 }

@@ -229,6 +229,8 @@ describe('the first assignment', () => {
     try {
       await createExperiment(alone);
       const first = await outcome(alone, 'known');
+      // A write has the tenant's experiments read again, which must not cost the copy in memory.
+      await change(alone, { description: 'Just before the outage' }).expect(200);
       await postgres.stop();
       const { body } = await requestAssignments(alone, 'new')
         .expect(503)

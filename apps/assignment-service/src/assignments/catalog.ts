@@ -34,7 +34,7 @@ async function fingerprints(db: EntityManager, tenantIds: string[]): Promise<Map
 export class Catalog {
   private readonly tenants = new LRUCache<
     string,
-    { experiments: Experiments; fingerprint?: string }
+    { experiments: Experiments; fingerprint?: string; isStale?: boolean }
   >({ max: 1000 });
   private readonly loading = new Map<string, Promise<Experiments>>();
 
@@ -44,18 +44,26 @@ export class Catalog {
     jobs: Jobs,
     writes: Writes,
   ) {
-    writes.onCommit((tenantId) => this.forget(tenantId));
+    writes.onCommit((tenantId) => this.markStale(tenantId));
     jobs.every('refresh-experiments', POLL_MS, () => this.refresh());
   }
 
   /** Without a promise, once the tenant has been loaded. */
   of(tenantId: string): Experiments | Promise<Experiments> {
-    return this.tenants.get(tenantId)?.experiments ?? this.load(tenantId);
+    const known = this.tenants.get(tenantId);
+    if (!known) return this.load(tenantId);
+    if (!known.isStale) return known.experiments;
+    // Without its database this replica is as late as the others, and catches up by the same poll.
+    return this.load(tenantId).catch(() => {
+      known.isStale = false;
+      return known.experiments;
+    });
   }
 
   /** A load that is under way may be from before the change, and is not kept either. */
-  forget(tenantId: string): void {
-    this.tenants.delete(tenantId);
+  markStale(tenantId: string): void {
+    const known = this.tenants.peek(tenantId);
+    if (known) this.tenants.set(tenantId, { ...known, isStale: true });
     this.loading.delete(tenantId);
   }
 
@@ -110,8 +118,8 @@ export class Catalog {
         known.map(([tenantId]) => tenantId),
       ),
     );
-    for (const [tenantId, { fingerprint }] of known) {
-      if (current.get(tenantId) !== fingerprint) await this.load(tenantId);
+    for (const [tenantId, { fingerprint, isStale }] of known) {
+      if (isStale || current.get(tenantId) !== fingerprint) await this.load(tenantId);
     }
   }
 }
