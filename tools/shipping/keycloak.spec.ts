@@ -35,7 +35,9 @@ beforeAll(async () => {
   const steps = ['Add a person', 'Add a program', 'Set up Assay'].map(recipe);
   const script = [...steps, "export TOKEN; node -p 'JSON.stringify(process.env)'"].join('\n');
   env = {
-    ...JSON.parse((await run('bash', ['-ec', script], { env })).trim().split('\n').at(-1)),
+    ...JSON.parse(
+      (await run('bash', ['-ec', script], { env, cwd: root })).trim().split('\n').at(-1),
+    ),
     JWT_SECRET: '',
     DATABASE_URL: await createDatabase(),
     COMPLIANCE_URL: urls.compliance,
