@@ -16,7 +16,7 @@ const bomb = (start, fill) =>
   Buffer.concat([gzipSync(start), ...Array(256).fill(gzipSync(Buffer.alloc(16 * MIB, fill)))]);
 
 const JSON_BODIES = {
-  'too long': `"${'x'.repeat(11 * MIB)}"`,
+  'too long': `"${'x'.repeat(21 * MIB)}"`,
   'too long once inflated': bomb('"', 'x'),
   'too many objects': `{"events":[${'{},'.repeat(300_000)}{}]}`,
   'too many values': `{"events":[${'0,'.repeat(4_000_000)}0]}`,
