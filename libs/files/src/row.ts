@@ -73,6 +73,11 @@ export class Row<K extends string> {
 
   /** Whether the row is a JSON object, as opposed to a line of cells. */
   get isJson(): boolean {
+    return this.isTyped && !this.source.isFromColumns;
+  }
+
+  /** Whether the format tells a text from a number, as JSON and Parquet do. */
+  get isTyped(): boolean {
     return this.source.json !== undefined;
   }
 

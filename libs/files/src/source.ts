@@ -9,6 +9,8 @@ export interface SourceRow {
   fields: Map<string, unknown>;
   /** The JSON that the row was parsed from, which knows how its numbers were spelt. */
   json?: string;
+  /** Its `json` was made from a table's columns, whose texts may spell JSON as a CSV's do. */
+  isFromColumns?: boolean;
   /** The headers whose values are no longer those of that JSON. */
   changed?: string[];
   /** In a CSV that we wrote, the headers of the cells that are an empty text and not just blank. */

@@ -34,7 +34,7 @@ const JSON_NUMBER = /^-?(0|[1-9]\d*)(\.\d+)?(e[+-]?\d+)?$/i;
 const quoted = (text: string | undefined) => text && JSON.stringify(text);
 
 function unitId(row: EventRow): string | undefined {
-  if (row.isJson && typeof row.value('unit_id') === 'string' && row.json('unit_id')?.[0] === '"')
+  if (row.isTyped && typeof row.value('unit_id') === 'string' && row.json('unit_id')?.[0] === '"')
     return row.json('unit_id');
   const id = row.text('unit_id');
   if (id && /^\d([.,]\d+)?e\+\d+$/i.test(id))

@@ -32,6 +32,15 @@ it.each([
   expect((await upload(CSV)).body).toMatchObject({ imported: 0, duplicates: 2 });
 });
 
+it("JSON that is spelt in a Parquet file's text is unpacked as it is in CSV", async () => {
+  const columnData = [
+    { name: 'input', data: ['{"question":"Why?"}'] },
+    { name: 'expected_output', data: ['{"answer":"Because."}'] },
+  ];
+  await upload(Buffer.from(parquetWriteBuffer({ columnData }))).expect(200);
+  expect(await browse()).toMatchObject([{ question: 'Why?', answer: 'Because.' }]);
+});
+
 it('a workbook of two tables needs its sheet named, and the report has its warnings', async () => {
   const file = await workbookOf({ Train: SHEET, Test: { rows: SHEET, hiddenRows: [3] } });
   expect((await upload(file).expect(400)).body.detail).toMatch(/option sheet: "Train", "Test"/);

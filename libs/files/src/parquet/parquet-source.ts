@@ -84,6 +84,7 @@ function toRow(values: unknown[], headers: string[], number: number, options: So
     return { number, size: json.length, fields: new Map(), fault: 'is longer than 2 MiB' };
   const row = jsonRow(json, number, options);
   row.fields = new Map(headers.map((header) => [header, row.fields.get(header) ?? null]));
+  row.isFromColumns = true;
   // The names are in the file once, so they do not count towards its limit.
   row.size = length.size + headers.length;
   return row;
