@@ -127,6 +127,17 @@ describe('an export', () => {
     ]);
   });
 
+  it('gives promptfoo no file to follow in a history or a candidate', async () => {
+    const turn = { role: 'assistant', content: 'file://a', tool_calls: [{ $ref: 'b' }] };
+    await seed([{ ...full, history: [turn], candidate: 'file://c' }]);
+    expect(linesOf(await download({ format: 'promptfoo' }))).toMatchObject([
+      {
+        vars: { history: [{ content: ' file://a', tool_calls: [{ ' $ref': 'b' }] }] },
+        metadata: { candidate: ' file://c' },
+      },
+    ]);
+  });
+
   it('loses nothing between its pages, be they many rows or large ones', async () => {
     const rows = numbered(2500).map((row, n) => ({
       ...row,

@@ -1,3 +1,4 @@
+import { isJsonObject } from '@assay/config-validation';
 import type { Content } from '../items/item';
 import { messageFor, passageOf, rightAnswersOf } from './item-parts';
 
@@ -14,6 +15,19 @@ const ACTIVE = /\{(?=[{%#]|\n$)|#(?=\})|^(?:file|package)(?=:)|\n$/g;
 const literal = (text: string): string =>
   text.replace(ACTIVE, (part) => `{{ ${JSON.stringify(part)} }}`);
 
+/**
+ * Inside a list or `metadata`, promptfoo renders no template, so `literal` is of no use there. But
+ * it follows a `file://` text and a `$ref` key, which a leading space prevents.
+ */
+function inert(value: unknown): unknown {
+  if (typeof value === 'string') return value.startsWith('file://') ? ` ${value}` : value;
+  if (Array.isArray(value)) return value.map(inert);
+  if (!isJsonObject(value)) return value;
+  return Object.fromEntries(
+    Object.entries(value).map(([key, child]) => [key === '$ref' ? ` ${key}` : key, inert(child)]),
+  );
+}
+
 function assertionsFor(answers: string[], wanted: Assertion): object[] {
   // Every text contains the empty one, and promptfoo refuses to look for it.
   const each = answers.map((answer) => ({
@@ -26,14 +40,13 @@ function assertionsFor(answers: string[], wanted: Assertion): object[] {
   return [{ type: 'assert-set', threshold: 0.5 / each.length, assert: each }];
 }
 
-/** Promptfoo renders no text that stands inside a list or in `metadata`, so those need no escapes. */
 export const promptfooTest = (item: Content, assertion: Assertion): object => ({
   description: item.id,
   vars: {
     question: literal(item.question),
-    history: item.history.length > 0 ? item.history.map(messageFor) : undefined,
+    history: item.history.length > 0 ? inert(item.history.map(messageFor)) : undefined,
     context: item.refs.length > 0 ? literal(item.refs.map(passageOf).join('\n\n')) : undefined,
   },
   assert: assertionsFor(rightAnswersOf(item), assertion),
-  metadata: item.candidate === null ? undefined : { candidate: item.candidate },
+  metadata: item.candidate === null ? undefined : { candidate: inert(item.candidate) },
 });
