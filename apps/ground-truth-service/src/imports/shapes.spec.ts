@@ -131,6 +131,7 @@ describe('multiple choice', () => {
     ['an object', [{ question, options: { A: 'Oat', B: 'Pea', C: 'Rye' }, answer: 'B' }]],
     ['two lists', [{ question, choices: { text: texts, label: [...'ABC'] }, answerKey: 'B' }]],
     ['a stem', [{ question: { stem: question, choices: labelled }, answerKey: 'B' }]],
+    ['a stem in a cell', csv(['question', 'answerKey'], [json({ stem: question, choices: labelled }), 'B'])],
     ['scores', [{ input: question, target_scores: { Oat: 0, Pea: 1, Rye: 0 } }]],
     ['a question that shows them', [{ question: shown, choices: texts, answer: 'B' }]],
   ])('is read from %s', (_name, file) => expectItems(file, [{ question: shown, answer: 'B' }]));
@@ -250,6 +251,13 @@ describe('a chat', () => {
         { question: 'Who?', answer: 'Ada.' },
       ],
       ['Row 1 and 2 more: "messages" ends in more', 'Row 2: No answer was found'],
+    ));
+
+  it("keeps a model's reasoning, whatever the spelling of its role", () =>
+    expectItems(
+      [{ messages: [user('Why?'), { role: ' Assistant ', content: 'So.', reasoning_content: 'Hm.' }] }],
+      [{ answer: 'So.', metadata: { messages: [{}, { reasoning_content: 'Hm.' }] } }],
+      ['ends in more'],
     ));
 
   it('keeps an image in metadata', () => {

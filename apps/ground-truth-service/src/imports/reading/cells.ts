@@ -21,6 +21,11 @@ export class Cells {
     return this.kept ? { ...this.row.others(), ...this.kept } : this.row.others();
   }
 
+  /** Nobody else's files have buckets, and in ours a text is always just that. */
+  get isOwnExport(): boolean {
+    return this.row.has('bucket');
+  }
+
   /** A column's header, for a message. */
   quoted(role: Role): string {
     return quote(this.layout.mapping[role] ?? role);

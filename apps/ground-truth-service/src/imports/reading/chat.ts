@@ -1,5 +1,6 @@
 // Conversations as OpenAI, Anthropic, Gemini, ShareGPT and LangChain write them.
 import { isJsonObject } from '@assay/config-validation';
+import { simplify } from '@assay/files';
 import type { Turn } from '../../items/item';
 
 type Message = Record<string, unknown>;
@@ -11,7 +12,7 @@ const ROLES = new Map(
     user: ['user', 'human', 'prompter', 'customer'],
     assistant: ['assistant', 'gpt', 'chatgpt', 'ai', 'bot', 'model', 'bard', 'bing', 'agent'],
     system: ['system'],
-    tool: ['tool', 'observation', 'function_response'],
+    tool: ['tool', 'observation', 'functionresponse'],
   }).flatMap(([role, names]) => names.map((name) => [name, role] as const)),
 );
 
@@ -36,7 +37,7 @@ function turnOf(given: Message): RichTurn | undefined {
   const roleKey = ROLE_KEYS.find((key) => typeof message[key] === 'string');
   if (roleKey === undefined) return undefined;
   const name = String(message[roleKey]);
-  const known = ROLES.get(name.toLowerCase());
+  const known = ROLES.get(name) ?? ROLES.get(simplify(name));
   const contentKey = CONTENT_KEYS.find((key) => key in message);
   // `type` is a common key, so it makes a message only with a known role. A tool call has no content.
   if (!known && (roleKey === 'type' || !contentKey)) return undefined;
@@ -84,6 +85,14 @@ export function replyAmong(turns: Turn[]): Turn | undefined {
   return last && !callsTool(last as RichTurn) ? last : undefined;
 }
 
+const BOOKKEEPING = new Set(['role', 'content', 'id', 'type', 'source', 'weight']);
+
+/** Whether its text is all that it says. A name, an image or a model's reasoning is more. */
+const isPlain = (turn: Turn): boolean =>
+  Object.entries(turn).every(
+    ([key, value]) => BOOKKEEPING.has(key) || /^(null|false|""|\[\]|\{\})$/.test(JSON.stringify(value)),
+  );
+
 export interface Exchange {
   earlier: Turn[];
   asked: Turn;
@@ -102,7 +111,7 @@ export function exchangeIn(turns: Turn[]): Exchange | undefined {
   const ending = turns.slice(at);
   const reply = replyAmong(ending);
   const isAllTaken = ending.every(
-    (turn) => (turn === asked || turn === reply) && !('parts' in turn),
+    (turn) => (turn === asked || turn === reply) && isPlain(turn),
   );
   return { earlier: turns.slice(0, at), asked, reply, rest: isAllTaken ? undefined : ending };
 }

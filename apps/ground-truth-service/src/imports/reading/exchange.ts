@@ -98,7 +98,7 @@ export function answersUnder(
       role === 'answer' &&
       !cells.row.isJson &&
       isPlainList(value) &&
-      !cells.row.has('bucket')
+      !cells.isOwnExport
     )
       cells.warn(
         `${column} holds a list, which is kept as one answer. If these are several, name the column in the option acceptedAnswers.`,

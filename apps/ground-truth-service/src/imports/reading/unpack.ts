@@ -27,17 +27,19 @@ function flatRow({ row, layout }: Cells, question: string, changes: Change[]): F
   return { row: row.with([[unpacked, undefined], ...changes]), question };
 }
 
-/**
- * The question's column as a list or an object. A text counts only in a table's cell, and not under
- * `question`, where exports put it as it is.
- */
+/** Whether a question that spells a list or an object stands for that, and not for its very text. */
+function isSpelt(cells: Cells, text: string): boolean {
+  // JSON would have held a structure as such.
+  if (cells.row.isJson) return cells.isCalled('question', /^(messages|conversations?)$/);
+  if (!cells.isCalled('question', /^question$/)) return true;
+  return !cells.isOwnExport && /['"](stem|role)['"]:/.test(text);
+}
+
+/** The question's column as a list or an object. */
 export function nestedQuestion(cells: Cells): object | undefined {
   if (!cells.mayBeStructure('question')) return undefined;
-  const isText = typeof cells.row.value('question') === 'string';
-  const isLiteral = cells.row.isJson
-    ? !cells.isCalled('question', /^(messages|conversations?)$/)
-    : cells.isCalled('question', /^question$/);
-  return isText && isLiteral ? undefined : cells.structure('question');
+  const value = cells.row.value('question');
+  return typeof value === 'string' && !isSpelt(cells, value) ? undefined : cells.structure('question');
 }
 
 /** SQuAD: an article's paragraphs, or a paragraph's questions. Each inherits what stands around it. */
