@@ -55,6 +55,13 @@ describe('a question in two columns', () => {
       [{ history: [system('Be brief.'), user('First?'), assistant('Knead.')] }],
     ));
 
+  it('keeps a history that is no list of messages in metadata', () =>
+    expectItems(
+      'question,answer,history\nWhy?,So.,User: hi',
+      [{ history: [], metadata: { history: 'User: hi' } }],
+      ['"history" is not a list'],
+    ));
+
   it('is one column if the user names one, with a word about the other', () =>
     expectItems(
       'instruction,input,output\nSort.,b a,a b',
@@ -131,7 +138,10 @@ describe('multiple choice', () => {
     ['an object', [{ question, options: { A: 'Oat', B: 'Pea', C: 'Rye' }, answer: 'B' }]],
     ['two lists', [{ question, choices: { text: texts, label: [...'ABC'] }, answerKey: 'B' }]],
     ['a stem', [{ question: { stem: question, choices: labelled }, answerKey: 'B' }]],
-    ['a stem in a cell', csv(['question', 'answerKey'], [json({ stem: question, choices: labelled }), 'B'])],
+    [
+      'a stem in a cell',
+      csv(['question', 'answerKey'], [json({ stem: question, choices: labelled }), 'B']),
+    ],
     ['scores', [{ input: question, target_scores: { Oat: 0, Pea: 1, Rye: 0 } }]],
     ['a question that shows them', [{ question: shown, choices: texts, answer: 'B' }]],
   ])('is read from %s', (_name, file) => expectItems(file, [{ question: shown, answer: 'B' }]));
@@ -255,7 +265,14 @@ describe('a chat', () => {
 
   it("keeps a model's reasoning, whatever the spelling of its role", () =>
     expectItems(
-      [{ messages: [user('Why?'), { role: ' Assistant ', content: 'So.', reasoning_content: 'Hm.' }] }],
+      [
+        {
+          messages: [
+            user('Why?'),
+            { role: ' Assistant ', content: 'So.', reasoning_content: 'Hm.' },
+          ],
+        },
+      ],
       [{ answer: 'So.', metadata: { messages: [{}, { reasoning_content: 'Hm.' }] } }],
       ['ends in more'],
     ));

@@ -51,13 +51,18 @@ function fitting<T>(
 
 function historyIn(cells: Cells): Turn[] {
   const system = cells.text('system');
-  const turns = fitting(cells, 'history', turnsIn) ?? [];
-  if (!system?.trim()) return turns;
+  const given = cells.structure('history');
+  const turns = turnsIn(given);
+  if (!turns && cells.text('history')?.trim()) {
+    cells.keep('history', given);
+    cells.warn(`${cells.quoted('history')} is not a list of messages, and is kept in metadata.`);
+  }
+  if (!system?.trim()) return turns ?? [];
   if (cells.isCalled('system', /^system$/))
     cells.warn(
       `${cells.quoted('system')} is taken for the system message, which starts the history.`,
     );
-  return [{ role: 'system', content: system }, ...turns];
+  return [{ role: 'system', content: system }, ...(turns ?? [])];
 }
 
 function refsIn(cells: Cells): Reference[] {
