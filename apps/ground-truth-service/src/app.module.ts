@@ -8,6 +8,7 @@ import { DatasetsModule } from './datasets/datasets.module';
 import { ExportsModule } from './exports/exports.module';
 import { ImportsModule } from './imports/imports.module';
 import { ItemsModule } from './items/items.module';
+import { JudgeModule } from './judge/judge.module';
 import { RefusalsModule } from './refusals/refusals.module';
 
 @Module({
@@ -21,6 +22,7 @@ import { RefusalsModule } from './refusals/refusals.module';
     ExportsModule,
     RefusalsModule,
     CaptureModule,
+    JudgeModule,
     DeadLettersModule.under('/v1', ['admin']),
   ],
 })

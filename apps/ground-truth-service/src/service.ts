@@ -7,6 +7,8 @@ import { nestedErrors } from './errors';
 import { Snapshot, SnapshotItem } from './exports/snapshot.entity';
 import { Import } from './imports/import.entity';
 import { BlindReview, Item, Origin, Revision, UnsavedAnswer } from './items/item.entity';
+import { judgeCheck } from './judge/judge.check';
+import { JudgeCalls, JudgeDay, JudgedAnswer } from './judge/judge.entities';
 import { GroundTruth1766000004000 } from './migrations/1766000004000-ground-truth';
 import { BackfillsAreNotEdits1797800004000 } from './migrations/1797800004000-backfills-are-not-edits';
 import { EditableItems1798000000040 } from './migrations/1798000000040-editable-items';
@@ -14,6 +16,7 @@ import { Rubrics1798000000050 } from './migrations/1798000000050-rubrics';
 import { ScoredReviews1798000000051 } from './migrations/1798000000051-scored-reviews';
 import { ReviewQueues1798000000052 } from './migrations/1798000000052-review-queues';
 import { WholeAnswers1798000000060 } from './migrations/1798000000060-whole-answers';
+import { Judge1798000000070 } from './migrations/1798000000070-judge';
 import { Refusal } from './refusals/refusal.entity';
 import { GroundTruthSettings } from './settings';
 import { complianceCheck } from './training/compliance.check';
@@ -35,6 +38,9 @@ export const groundTruthService: ServiceDefinition = {
       Dataset,
       Import,
       Item,
+      JudgeCalls,
+      JudgeDay,
+      JudgedAnswer,
       Origin,
       Refusal,
       Revision,
@@ -52,10 +58,11 @@ export const groundTruthService: ServiceDefinition = {
       ScoredReviews1798000000051,
       ReviewQueues1798000000052,
       WholeAnswers1798000000060,
+      Judge1798000000070,
     ],
     afterMigrations: fillEmptyQueue,
   },
-  checks: [...busChecks, complianceCheck],
+  checks: [...busChecks, complianceCheck, judgeCheck],
   writes: { versionMismatch: { status: 412, code: 'etag_mismatch' } },
   devUser: { tenantId: 'demo', roles: ['sme'] },
 };

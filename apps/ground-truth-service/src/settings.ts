@@ -16,6 +16,7 @@ export class GroundTruthSettings extends BusSettings {
   @TextField({ optional, maxLength: 500 }) JUDGE_MODEL?: string;
   @NumberField({ optional, integer: true, min: 1, max: 300_000 }) JUDGE_TIMEOUT_MS = 60_000;
   @NumberField({ optional, integer: true, min: 1, max: 256 }) JUDGE_CONCURRENCY = 4;
+  @NumberField({ optional, integer: true, min: 0, max: 3_600_000 }) JUDGE_DELAY_MS = 5000;
 
   override get topics(): string[] {
     return [TOPICS.events, TOPICS.inbound, TOPICS.groundTruth];

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { Injectable } from '@nestjs/common';
 import type { Origin } from './database/database';
 import { Logger } from './logger';
@@ -27,17 +28,24 @@ export class Jobs {
   private readonly durations;
   private loops: Promise<void>[] = [];
   private running = false;
+  private readonly stopped = new AbortController();
 
   constructor(
     private readonly logger: Logger,
     metrics: Metrics,
   ) {
+    setMaxListeners(0, this.stopping);
     this.failures = metrics.counter(
       'assay_job_failures_total',
       'Background job steps that failed',
       ['task'],
     );
     this.durations = metrics.timer('assay_job_duration_seconds', 'Time of a job step', ['task']);
+  }
+
+  /** Aborts when the service stops. A step that waits long for another server must heed it. */
+  get stopping(): AbortSignal {
+    return this.stopped.signal;
   }
 
   /** Registers a job, and returns a function that has it run now instead of after its interval. */
@@ -58,6 +66,7 @@ export class Jobs {
   /** Lets each job finish the step that it is in. */
   async stop(): Promise<void> {
     this.running = false;
+    this.stopped.abort();
     for (const job of this.jobs) job.endRest?.();
     await Promise.all(this.loops);
   }

@@ -177,23 +177,26 @@ describe('messages that are under way', () => {
     expect(await storedIds()).toEqual([]);
   });
 
-  it('include a verdict that is given on an erased answer', async () => {
-    const verdict = ({ body }) =>
-      event({
-        ...user('ann'),
-        event_type: 'custom.answer_reviewed',
-        payload: { answer_event_id: body.event_id },
-      });
-    const before = await logEvent(service, event(user('ann')));
-    await erase(user('ann'));
-    service.clock.advance({ seconds: 1 });
-    const after = await logEvent(service, event(user('ann')));
-    await send([verdict(before), verdict(after)]);
-    await service.runJobs();
-    expect(await stored(service, { event_type: 'custom.answer_reviewed' })).toMatchObject([
-      { payload: { answer_event_id: after.body.event_id } },
-    ]);
-  });
+  it.each(['custom.answer_reviewed', 'custom.answer_judged'])(
+    'include a %s about an erased answer',
+    async (event_type) => {
+      const verdict = ({ body }) =>
+        event({
+          ...user('ann'),
+          event_type,
+          payload: { answer_event_id: body.event_id },
+        });
+      const before = await logEvent(service, event(user('ann')));
+      await erase(user('ann'));
+      service.clock.advance({ seconds: 1 });
+      const after = await logEvent(service, event(user('ann')));
+      await send([verdict(before), verdict(after)]);
+      await service.runJobs();
+      expect(await stored(service, { event_type })).toMatchObject([
+        { payload: { answer_event_id: after.body.event_id } },
+      ]);
+    },
+  );
 });
 
 it("clears PostgreSQL's queue of what came before the erasure, once every reader has passed it", async () => {

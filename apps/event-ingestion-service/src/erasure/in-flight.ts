@@ -1,5 +1,7 @@
 import {
   type AcceptedEvent,
+  ANSWER_JUDGED,
+  ANSWER_REVIEWED,
   type ErasedSince,
   ErasedUnits,
   isAboutAny,
@@ -148,10 +150,10 @@ export class InFlight {
     return this.erasedUnits.lookUp(db, tenantId, units);
   }
 
-  /** Ground truth can still give a verdict until the erasure reaches it. */
+  /** Ground truth can still give a verdict or a judge's score until the erasure reaches it. */
   private async judgesErasedAnswer(db: EntityManager, event: CheckedEvent): Promise<boolean> {
     const id = event.accepted.payload?.answer_event_id;
-    if (event.event_type !== 'custom.answer_reviewed' || !isUuid(id)) return false;
+    if (![ANSWER_REVIEWED, ANSWER_JUDGED].includes(event.event_type) || !isUuid(id)) return false;
     return !(await db.existsBy(EventEntity, { tenantId: event.tenant_id, id: String(id) }));
   }
 }

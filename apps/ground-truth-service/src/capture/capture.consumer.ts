@@ -4,6 +4,7 @@ import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import { DatasetsService } from '../datasets/datasets.service';
 import { SnapshotsService } from '../exports/snapshots.service';
+import { JudgeQueue } from '../judge/queue/judge-queue';
 import { GroundTruthSettings } from '../settings';
 import { takeIn } from './answers';
 import { Drafts } from './drafts';
@@ -19,6 +20,7 @@ export class CaptureConsumer {
   constructor(
     private readonly datasets: DatasetsService,
     private readonly drafts: Drafts,
+    private readonly judge: JudgeQueue,
     private readonly clock: Clock,
     snapshots: SnapshotsService,
     consumers: Consumers,
@@ -33,6 +35,7 @@ export class CaptureConsumer {
       onErasure: async (db, tenantId, unit) => {
         await db.delete(StoredTurn, { unit: unitDigest(tenantId, unit) });
         await snapshots.erase(db, await eraseCaptured(db, tenantId, unit));
+        await judge.erase(db, unitDigest(tenantId, unit));
       },
     });
     jobs.every('forget old turns', 60_000, (job) => {
@@ -41,10 +44,12 @@ export class CaptureConsumer {
     });
   }
 
-  /** A tenant that captures nothing has none of its messages stored. */
+  /** A tenant that captures and judges nothing has none of its messages stored. */
   private async onEvents(db: EntityManager, events: TenantEvent[]): Promise<void> {
     const tenantIds = new Set(events.map(({ tenantId }) => tenantId));
-    const capturing = await this.datasets.capturing(db, [...tenantIds]);
+    const capturing = (await this.datasets.capturing(db, [...tenantIds])).filter(
+      (dataset) => dataset.capture || this.judge.isOpenTo(dataset),
+    );
     const now = this.clock.now();
     for (const [tenantId, datasets] of groupBy(capturing, (dataset) => dataset.tenantId)) {
       const intake = intakeOf(tenantId, datasets);

@@ -1,25 +1,22 @@
-import { derivedUuid } from '@assay/events';
 import { Injectable } from '@nestjs/common';
 import type { EntityManager } from 'typeorm';
 import type { Dataset } from '../datasets/dataset.entity';
 import { type Content, DEFAULT_BUCKET } from '../items/item';
 import { ItemsService } from '../items/items.service';
 import type { ChangedAnswer } from './answers';
+import { earlierIdsOf, holderOf } from './holders';
+import { Judging } from './judging';
 import {
   type Captured,
   insertOrigins,
   lockCaptured,
-  type Progress,
   reviseCaptured,
   withdrawCaptured,
 } from './origins.queries';
 import { turnsOf } from './pairing';
 import { isSampled, maskedBy } from './sampling';
 import { sourceOf, transcriptOf } from './transcript';
-import { findTexts, type KnownTurn } from './turns.queries';
-
-/** A reviewer sees this id, so it is not the event's own. */
-const itemIdOf = ({ eventId }: KnownTurn) => derivedUuid('captured', eventId);
+import { findTexts } from './turns.queries';
 
 const toItem = ({ id, question, history, answer, refs }: Captured): Content => ({
   id,
@@ -35,24 +32,13 @@ const toItem = ({ id, question, history, answer, refs }: Captured): Content => (
   metadata: {},
 });
 
-/**
- * The id of the one item that is to hold the answer, if any is. An item is named after the first
- * message, but one that began at a later message keeps the answer once somebody has worked on it.
- */
-function holderOf(dataset: Dataset, changed: ChangedAnswer, existing: Map<string, Progress>) {
-  if (!changed.question) return undefined;
-  const ids = changed.earlierParts.map(itemIdOf);
-  const worked = (progress: Progress) => ids.find((id) => existing.get(id) === progress);
-  const first = itemIdOf(changed.answer[0]);
-  const isWanted =
-    existing.has(first) || isSampled(dataset, dataset.capture?.sampleRate ?? 0, changed);
-  return worked('settled') ?? worked('drafted') ?? (isWanted ? first : undefined);
-}
-
 /** Keeps a dataset's captured items in step with what is known of their conversations. */
 @Injectable()
 export class Drafts {
-  constructor(private readonly items: ItemsService) {}
+  constructor(
+    private readonly items: ItemsService,
+    private readonly judging: Judging,
+  ) {}
 
   async update(
     db: EntityManager,
@@ -60,11 +46,14 @@ export class Drafts {
     answers: ChangedAnswer[],
     at: Date,
   ): Promise<void> {
-    const earlierIds = answers.flatMap(({ earlierParts }) => earlierParts.map(itemIdOf));
+    const earlierIds = earlierIdsOf(answers);
     const existing = await lockCaptured(db, dataset, earlierIds);
+    const passedOver = await this.judging.update(db, dataset, answers, existing, at);
     const holders = new Map<string, ChangedAnswer>();
     for (const answer of answers) {
-      const id = holderOf(dataset, answer, existing);
+      const isWanted = () =>
+        !passedOver.has(answer) && isSampled(dataset, dataset.capture?.sampleRate ?? 0, answer);
+      const id = holderOf(answer, existing, isWanted);
       if (id && existing.get(id) !== 'settled') holders.set(id, answer);
     }
     const obsolete = earlierIds.filter(

@@ -16,6 +16,13 @@ export interface Overlap {
   reviewers: number;
 }
 
+/** The share of production answers that a model scores on the rubric, and how. */
+export interface Judge {
+  sampleRate: number;
+  instructions?: string | null;
+  dailyLimit?: number | null;
+}
+
 @Entity('datasets')
 export class Dataset {
   @PrimaryGeneratedColumn('identity') key!: number;
@@ -27,5 +34,6 @@ export class Dataset {
   @Column('jsonb', { nullable: true }) capture!: Capture | null;
   @Column('jsonb', { nullable: true }) rubric!: Rubric | null;
   @Column('jsonb', { nullable: true }) overlap!: Overlap | null;
+  @Column('jsonb', { nullable: true }) judge!: Judge | null;
   @Column('timestamptz') createdAt!: Date;
 }

@@ -56,6 +56,29 @@ export class OverlapRule {
   @NumberField({ integer: true, min: 2, max: 10, description: 'To how many.' }) reviewers!: number;
 }
 
+export class JudgeRule {
+  @NumberField({
+    min: 0,
+    max: 1,
+    description:
+      "The share of the bot's answers to score, under the condition and the masking of `capture`.",
+  })
+  sampleRate!: number;
+
+  @TextField({ optional, nullable, minLength: 0, maxLength: 20_000, description: 'For the model.' })
+  instructions?: string | null;
+
+  @NumberField({
+    optional,
+    nullable,
+    integer: true,
+    min: 1,
+    max: 1e9,
+    description: 'The most answers to send it in a day, UTC. Those beyond are not captured either.',
+  })
+  dailyLimit?: number | null;
+}
+
 export class DatasetChange {
   @TextField({ optional, nullable, minLength: 0, maxLength: 20_000 }) instructions?: string | null;
   @NumberField({ optional, integer: true, min: 1, max: 365 * 86_400 }) leaseSeconds?: number;
@@ -64,6 +87,7 @@ export class DatasetChange {
   @NestedField(() => RubricEntry, { optional, nullable, list: { max: MAX_ENTRIES } })
   rubric?: RubricEntry[] | null;
   @NestedField(() => OverlapRule, { optional, nullable }) overlap?: OverlapRule | null;
+  @NestedField(() => JudgeRule, { optional, nullable }) judge?: JudgeRule | null;
 }
 
 export class StatusCounts {
@@ -95,6 +119,8 @@ export class DatasetView {
   capture?: CaptureRule | null;
   @NestedField(() => RubricEntry, { nullable, list: {} }) rubric!: RubricEntry[] | null;
   @NestedField(() => OverlapRule, { nullable }) overlap!: OverlapRule | null;
+  @NestedField(() => JudgeRule, { optional, nullable, description: 'Shown to curators only.' })
+  judge?: JudgeRule | null;
   @NestedField(() => StatusCounts) counts!: StatusCounts;
   @NestedField(() => ReviewerCounts, { list: {} }) reviewers!: ReviewerCounts[];
   @TimestampField() createdAt!: string;

@@ -26,6 +26,7 @@ import { type EntityManager, type FindOneOptions, In, IsNull, MoreThan, Not } fr
 import { rubricErrors } from '../rubric/rubric';
 import { Dataset } from './dataset.entity';
 import type { DatasetChange, DatasetView } from './datasets.dto';
+import { judgeErrors } from './judge-rule';
 import { progressOf, type Tally, tallyProgress } from './progress';
 
 const settingsOf = ({ key, tenantId, createdAt, ...settings }: Dataset) => settings;
@@ -33,10 +34,10 @@ const settingsOf = ({ key, tenantId, createdAt, ...settings }: Dataset) => setti
 export const datasetEtag = (dataset: Dataset): string => etagOf(settingsOf(dataset));
 
 function viewOf(dataset: Dataset, tallies: Tally[], caller: Caller): DatasetView {
-  const { capture, ...open } = settingsOf(dataset);
+  const { capture, judge, ...open } = settingsOf(dataset);
   // A condition can name a variant, and reviewers judge blind. Their ETag leaves it out too,
   // since they could check a guess against a hash.
-  const shown = hasRole(caller, 'curator') ? { ...open, capture } : open;
+  const shown = hasRole(caller, 'curator') ? { ...open, capture, judge } : open;
   return {
     ...shown,
     ...progressOf(tallies.filter(({ datasetKey }) => datasetKey === dataset.key)),
@@ -112,10 +113,13 @@ export class DatasetsService {
     return dataset;
   }
 
-  /** Those that have a capture rule, in one order so that every replica takes their locks in it. */
+  /** Those that have a capture rule or a judge, in one order so that every replica takes their locks in it. */
   capturing(db: EntityManager, tenantIds: string[]): Promise<Dataset[]> {
     return db.find(Dataset, {
-      where: { tenantId: In(tenantIds), capture: Not(IsNull()) },
+      where: [
+        { tenantId: In(tenantIds), capture: Not(IsNull()) },
+        { tenantId: In(tenantIds), judge: Not(IsNull()) },
+      ],
       order: { tenantId: 'ASC', key: 'ASC' },
     });
   }
@@ -140,6 +144,8 @@ export class DatasetsService {
     write.checkVersion('dataset', isNew ? undefined : datasetEtag(before));
     await db.save(Dataset, { key: before.key, ...change });
     const after = await this.named(db, tenantId, name);
+    const errors = judgeErrors(after);
+    if (errors.length > 0) throw invalidBody(errors);
     const changes = changesBetween(settingsOf(before), settingsOf(after));
     if (changes)
       await write.audit({ action: 'dataset.updated', subjectId: name, details: { changes } });

@@ -1,4 +1,4 @@
-import { loadSettings } from '@assay/platform';
+import { loadSettings, Metrics } from '@assay/platform';
 import { TEST_SECRET } from '@assay/testing';
 import { RUBRIC } from '../../rubric/rubric.fixtures';
 import { GroundTruthSettings } from '../../settings';
@@ -18,7 +18,7 @@ const settingsOf = (env) =>
     ...env,
   });
 const clientWith = (env = {}) =>
-  new JudgeClient(settingsOf({ ...model.env, ...env }), { nowMs: () => NOW } as any);
+  new JudgeClient(settingsOf({ ...model.env, ...env }), { nowMs: () => NOW } as any, new Metrics());
 const judge = (reply, given: object = {}, env = {}) => {
   model.reply = typeof reply === 'function' ? reply : () => reply;
   return clientWith(env).score(BRIEF, { ...CASE, ...given });

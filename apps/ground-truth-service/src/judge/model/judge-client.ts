@@ -1,4 +1,4 @@
-import { Clock } from '@assay/platform';
+import { Clock, Metrics } from '@assay/platform';
 import { Injectable } from '@nestjs/common';
 import type { OpenAI } from 'openai';
 import { GroundTruthSettings } from '../../settings';
@@ -49,13 +49,23 @@ export class JudgeClient {
   readonly model: string | undefined;
   /** The options that this server has been found to reject. */
   readonly unsupported = new Set<Option>();
+  private readonly meters;
   private sdk?: Promise<OpenAI>;
 
   constructor(
     private readonly settings: GroundTruthSettings,
     private readonly clock: Clock,
+    metrics: Metrics,
   ) {
     this.model = settings.JUDGE_MODEL;
+    this.meters = {
+      calls: metrics.timer('assay_judge_call_duration_seconds', "Calls to the judge's model", [
+        'outcome',
+      ]),
+      tokens: metrics.counter('assay_judge_tokens_total', 'Tokens that the judge has used', [
+        'kind',
+      ]),
+    };
   }
 
   /**
@@ -63,6 +73,15 @@ export class JudgeClient {
    * Whatever the server does is a judgement. It throws only if `signal` aborts it.
    */
   async score(brief: Brief, given: Case, signal?: AbortSignal): Promise<Judgement> {
+    const finished = this.meters.calls.startTimer();
+    const judgement = await this.ask(brief, given, signal);
+    finished({ outcome: judgement.failure?.kind ?? 'scored' });
+    for (const [kind, used] of Object.entries(judgement.tokens))
+      this.meters.tokens.inc({ kind }, used);
+    return judgement;
+  }
+
+  private async ask(brief: Brief, given: Case, signal?: AbortSignal): Promise<Judgement> {
     const { model } = this;
     const { JUDGE_BASE_URL, JUDGE_TIMEOUT_MS } = this.settings;
     if (!model || !JUDGE_BASE_URL) throw new Error('no judge is set up');

@@ -44,11 +44,17 @@ export type Outcome =
 
 export type Judgement = Outcome & { tokens: { input: number; output: number } };
 
+export const isPassing = ({ kind }: Failure): boolean =>
+  PASSING_FAILURES.some((each) => each === kind);
+
 const FIRST_WAIT_MS = 5000;
 const LONGEST_WAIT_MS = 3_600_000;
 
 /** How long to wait after `attempts` calls have failed. `undefined` if no retry can help. */
-export function retryDelayMs({ kind, retryAfterMs = 0 }: Failure, attempts: number) {
-  if (!PASSING_FAILURES.some((each) => each === kind)) return undefined;
-  return Math.max(retryAfterMs, Math.min(FIRST_WAIT_MS * 2 ** (attempts - 1), LONGEST_WAIT_MS));
+export function retryDelayMs(failure: Failure, attempts: number) {
+  if (!isPassing(failure)) return undefined;
+  return Math.max(
+    failure.retryAfterMs ?? 0,
+    Math.min(FIRST_WAIT_MS * 2 ** (attempts - 1), LONGEST_WAIT_MS),
+  );
 }
