@@ -5,6 +5,7 @@ import { configsCommand } from './configs/configs.command';
 import { datasetsCommand } from './datasets/datasets.command';
 import { eventsCommand } from './events/events.command';
 import { experimentsCommand } from './experiments/experiments.command';
+import { judgeCommand } from './judge/judge.command';
 import { keysCommand } from './keys/keys.command';
 import { doctorCommand } from './operate/doctor.command';
 import { migrateCommand } from './operate/migrate.command';
@@ -27,6 +28,7 @@ for (const addCommand of [
   eventsCommand,
   datasetsCommand,
   reviewsCommand,
+  judgeCommand,
 ])
   addCommand(program);
 

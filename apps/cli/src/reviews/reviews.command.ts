@@ -1,13 +1,9 @@
-import { type Command, InvalidArgumentError } from 'commander';
+import type { Command } from 'commander';
 import { withConnectionOptions } from '../api';
+import { toNumber } from '../number-option';
 import { showAgreement } from './agreement';
 import { listDisputes, settle } from './disputes';
 import { setUp } from './set-up';
-
-function toNumber(text: string): number {
-  if (!/^(\d+\.?\d*|\.\d+)$/.test(text)) throw new InvalidArgumentError('It must be a number.');
-  return Number(text);
-}
 
 export function reviewsCommand(program: Command): void {
   const reviews = program

@@ -115,11 +115,13 @@ describe('an answer that waits', () => {
   });
 
   it("takes turns with another dataset's backlog", async () => {
-    await queue(exchanges(6));
+    model.reply = failing(429, { 'retry-after': '60' });
+    await probe.publishEvents(exchanges(6));
     const rubric = [{ name: 'safe', kind: 'boolean' }];
     await configure({ rubric, judge: { sampleRate: 1 } }, 'safety');
     model.reply = () => ({ correct: true, safe: true });
     await probe.publishEvents(exchange());
+    await pass({ seconds: 60 });
     expect((await judged()).findIndex(({ metrics }) => metrics.safe)).toBeLessThan(2);
   });
 
