@@ -294,6 +294,23 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/datasets/{dataset}/judge": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read the judge's agreement with the experts, its failures and its tokens */
+        get: operations["Report_judge"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/datasets/{dataset}/refusals": {
         parameters: {
             query?: never;
@@ -692,6 +709,14 @@ export interface components {
             /** @description To how many. */
             reviewers: number;
         };
+        JudgeRule: {
+            /** @description The share of the bot's answers to score, under the condition and the masking of `capture`. */
+            sampleRate: number;
+            /** @description For the model. */
+            instructions?: string | null;
+            /** @description The most answers to send it in a day, UTC. Those beyond are not captured either. */
+            dailyLimit?: number | null;
+        };
         StatusCounts: {
             total: number;
             draft: number;
@@ -721,6 +746,8 @@ export interface components {
             capture?: components["schemas"]["CaptureRule"] | null;
             rubric: components["schemas"]["RubricEntry"][] | null;
             overlap: components["schemas"]["OverlapRule"] | null;
+            /** @description Shown to curators only. */
+            judge?: components["schemas"]["JudgeRule"] | null;
             counts: components["schemas"]["StatusCounts"];
             reviewers: components["schemas"]["ReviewerCounts"][];
             /** Format: date-time */
@@ -739,6 +766,7 @@ export interface components {
             capture?: components["schemas"]["CaptureRule"] | null;
             rubric?: components["schemas"]["RubricEntry"][] | null;
             overlap?: components["schemas"]["OverlapRule"] | null;
+            judge?: components["schemas"]["JudgeRule"] | null;
         };
         NewSnapshot: {
             /** @example v1 */
@@ -855,6 +883,77 @@ export interface components {
         RevisionPage: {
             data: components["schemas"]["RevisionView"][];
             pagination: components["schemas"]["Pagination"];
+        };
+        JudgeEntryAgreement: {
+            name: string;
+            /** @enum {string} */
+            kind: "boolean" | "scale" | "choice";
+            /** @description Those that both gave this score. */
+            answers: number;
+            /** @description The share with the same score. */
+            agreement: number | null;
+            /** @description Krippendorff's: 1 is full agreement, and 0 is chance. */
+            alpha: number | null;
+            /** @description Over those answers. A choice has none. */
+            judgeMean: number | null;
+            expertMean: number | null;
+        };
+        JudgeDifference: {
+            /** @description The item's. */
+            id: string;
+            /** @description Its first 200 characters. */
+            question: string;
+            judge: {
+                [key: string]: boolean | number | string;
+            };
+            expert: {
+                [key: string]: boolean | number | string;
+            };
+            /** @description From 0 to 1: the mean, over the scores, of the share of the range. */
+            distance: number;
+        };
+        JudgeFailures: {
+            /** @enum {string} */
+            kind: "timeout" | "rate_limited" | "unavailable" | "refused" | "rejected" | "cut_off" | "not_scores" | "outside_rubric" | "dictated";
+            calls: number;
+            /** @description Those that it left without a score. */
+            answers: number;
+            /** Format: date-time */
+            lastAt: string;
+            lastDetail: string;
+        };
+        JudgeTokens: {
+            input: number;
+            output: number;
+        };
+        JudgeToday: {
+            /** @description The answers that count against `dailyLimit`. */
+            sent: number;
+            /** @description Those for which it had no room. */
+            passedOver: number;
+        };
+        JudgeReport: {
+            model: string | null;
+            /**
+             * Format: date-time
+             * @description The first call with this model, instructions and rubric.
+             */
+            since: string | null;
+            /** @description The calls that gave scores. */
+            scored: number;
+            /** @description The answers that were left without. */
+            failed: number;
+            waiting: number;
+            /** @description The answers that an expert has scored too. */
+            reviewed: number;
+            entries: components["schemas"]["JudgeEntryAgreement"][];
+            /** @description The 20 greatest. */
+            differences: components["schemas"]["JudgeDifference"][];
+            failures: components["schemas"]["JudgeFailures"][];
+            tokens: components["schemas"]["JudgeTokens"];
+            /** @description Since midnight, UTC. */
+            today: components["schemas"]["JudgeToday"];
+            warnings: string[];
         };
         RefusalView: {
             dataset: string;
@@ -1958,6 +2057,37 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["RevisionPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Report_judge: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                dataset: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["JudgeReport"];
                 };
             };
             /** @description An error */
