@@ -75,6 +75,9 @@ services:
     environment:
       <<: *settings
       COMPLIANCE_URL: http://compliance-assignment-service:8080
+      JUDGE_BASE_URL: ${JUDGE_BASE_URL:-}
+      JUDGE_MODEL: ${JUDGE_MODEL:-}
+      JUDGE_API_KEY: ${JUDGE_API_KEY:-}
     # On disk, since a file that waits to be read can have 2 GiB.
     volumes: [/tmp]
     ports: ['127.0.0.1:3004:8080']

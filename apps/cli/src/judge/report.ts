@@ -16,7 +16,10 @@ export function printWarnings({ warnings }: Report): void {
 function printSection(header: string[], rows: (string | number)[][]): void {
   if (rows.length === 0) return;
   console.log();
-  printTable(header, rows.map((cells) => cells.map(String)));
+  printTable(
+    header,
+    rows.map((cells) => cells.map(String)),
+  );
 }
 
 function differencesIn({ judge, expert }: Report['differences'][number]): string {
@@ -51,7 +54,11 @@ export async function showReport(
   );
   printSection(
     ['ITEM', 'JUDGE/EXPERT', 'QUESTION'],
-    report.differences.map((each) => [each.id, differencesIn(each), each.question.replace(/\s+/g, ' ')]),
+    report.differences.map((each) => [
+      each.id,
+      differencesIn(each),
+      each.question.replace(/\s+/g, ' '),
+    ]),
   );
   printSection(
     ['FAILURE', 'CALLS', 'ANSWERS LOST', 'LAST'],
