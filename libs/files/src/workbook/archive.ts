@@ -32,9 +32,9 @@ type Part = Pick<Entry, 'compressedSize' | 'uncompressedSize' | 'crc32'> & {
 
 async function partOf(zip: ZipFile, entry: Entry): Promise<Part> {
   if (entry.isEncrypted()) throw invalid(`The file is a ZIP archive with a password: ${UNPACK}`);
-  const { compressedSize, uncompressedSize, crc32 } = entry;
+  const { compressedSize, uncompressedSize, crc32, compressionMethod } = entry;
   const { fileDataStart: start } = await zip.readLocalFileHeaderPromise(entry, { minimal: true });
-  return { start, compressedSize, uncompressedSize, crc32, isCompressed: entry.isCompressed() };
+  return { start, compressedSize, uncompressedSize, crc32, isCompressed: compressionMethod !== 0 };
 }
 
 /** The ZIP archive that a workbook is. The names of its parts ignore case. */
