@@ -150,6 +150,7 @@ describe('a sheet', () => {
     expect(await read(file)).toMatchObject({
       rows: [...ROWS, { id: 'c' }, { id: 'd' }],
       warnings: [
+        'Row 2 is taken for the header, and what stands above it for a title.',
         'The column "value" is hidden, and was read.',
         'Row 4 is hidden, and was read. The same goes for 1 more.',
         'Of the merged cells B3:B5, only the first has the value.',
