@@ -1,18 +1,13 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { waitUntil } from '@assay/local-stack';
-import { root, run } from './shipping.fixtures';
+import { commandsIn, root, run } from './shipping.fixtures';
 
 const VERSION = '26.4.7';
 const COPY = 'org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy';
 
-/** The commands under a heading of the manual. */
-export const recipe = (heading) =>
-  /```sh\n(.*?)```/s.exec(
-    readFileSync(join(root, 'docs/identity.md'), 'utf8').split(`# ${heading}\n`)[1],
-  )[1];
+export const recipe = (heading) => commandsIn('identity.md', heading)[0];
 
 /** Resolves with the folder of a new Keycloak. Maven keeps the download. */
 export async function installKeycloak(cwd) {

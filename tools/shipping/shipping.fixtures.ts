@@ -33,6 +33,12 @@ export function run(command, args, options = {}) {
   });
 }
 
+/** The blocks of commands on a page of the manual, from a heading on. */
+export function commandsIn(page, heading) {
+  const [, rest] = readFileSync(join(root, 'docs', page), 'utf8').split(`# ${heading}\n`);
+  return [...rest.matchAll(/```sh\n(.*?)```/gs)].map(([, commands]) => commands);
+}
+
 /** A folder outside the checkout that any user can read, removed after the file's tests. */
 export function useOutsideFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'assay-shipping-'));

@@ -86,7 +86,7 @@ export function Settings({ dataset }: { dataset: Dataset }) {
       </Panel>
       <Panel
         title="Capture"
-        description="Turns a sample of the bot’s answers in production into drafts. E-mail addresses, phone and card numbers are masked."
+        description="Turns a sample of the bot’s answers in production into drafts. By default, e-mail addresses, phone and card numbers are masked."
       >
         <Switch
           label="Capture production conversations"
