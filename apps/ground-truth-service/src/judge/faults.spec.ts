@@ -1,4 +1,4 @@
-import { Jobs, loadSettings } from '@assay/platform';
+import { type Finding, Jobs, loadSettings } from '@assay/platform';
 import { GroundTruthSettings } from '../settings';
 import { judgeCheck } from './judge.check';
 import { exchange, exchanges, said, useJudge } from './judge.fixtures';
@@ -196,8 +196,9 @@ describe('the doctor', () => {
   ])('tries the model on an answer that is wrong: %#', async (reply, level, words) => {
     model.reply = reply;
     const env = { ...service.env, JUDGE_API_KEY: 'secret-key' };
-    const patient: any = { settings: loadSettings(GroundTruthSettings, env) };
-    const findings: any[] = [];
+    const settings = loadSettings(GroundTruthSettings, env);
+    const patient = { service: service.definition, settings, env };
+    const findings: Finding[] = [];
     for await (const finding of judgeCheck.run(patient)) findings.push(finding);
     expect(findings).toMatchObject([{ level }]);
     expect(`${findings[0].text} ${findings[0].remedy}`).toMatch(words);

@@ -45,7 +45,7 @@ export const judgeCheck: Check<GroundTruthSettings> = {
           'Choose a stronger model, or experts will gain little from it.',
         )
       : ok(`${JUDGE_MODEL} scores a trial answer rightly.`);
-    if (client.unsupported.has('response_format'))
+    if (client.unsupportedWith(BRIEF).has('response_format'))
       yield advice(
         'The server does not hold replies to a JSON Schema, so more of them may be no score.',
         "Watch the failures in each dataset's judge report.",

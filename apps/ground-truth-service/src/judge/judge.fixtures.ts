@@ -7,13 +7,17 @@ import { useModel } from './model/model.fixtures';
 
 export const experiments = [{ experiment_id: randomUUID(), variant_id: randomUUID() }];
 
-export const said = (sender, message_text, { payload = {}, ...more }: any = {}) => ({
+export const said = (
+  sender,
+  message_text,
+  { payload = {}, ...more }: Record<string, unknown> = {},
+) => ({
   event_id: randomUUID(),
   event_type: 'message_sent',
   unit_id: 'user-1',
   experiments,
   context: { session_id: 's1' },
-  payload: { sender, message_text, ...payload },
+  payload: { sender, message_text, ...(payload as object) },
   ...more,
 });
 

@@ -1,5 +1,6 @@
-import { loadSettings, Metrics } from '@assay/platform';
+import { type Clock, loadSettings, Metrics } from '@assay/platform';
 import { TEST_SECRET } from '@assay/testing';
+import type { Rubric } from '../../rubric/rubric';
 import { RUBRIC } from '../../rubric/rubric.fixtures';
 import { GroundTruthSettings } from '../../settings';
 import { JudgeClient } from './judge-client';
@@ -8,7 +9,7 @@ import { completion, failing, useModel } from './model.fixtures';
 
 const model = useModel();
 const NOW = Date.parse('2026-03-01T12:00:00Z');
-const BRIEF: any = { rubric: RUBRIC, instructions: 'Be strict.' };
+const BRIEF = { rubric: RUBRIC as Rubric, instructions: 'Be strict.' };
 const CASE = { question: 'How long do refunds take?', answer: 'Five days.' };
 
 const settingsOf = (env) =>
@@ -18,7 +19,11 @@ const settingsOf = (env) =>
     ...env,
   });
 const clientWith = (env = {}) =>
-  new JudgeClient(settingsOf({ ...model.env, ...env }), { nowMs: () => NOW } as any, new Metrics());
+  new JudgeClient(
+    settingsOf({ ...model.env, ...env }),
+    { nowMs: () => NOW } as Clock,
+    new Metrics(),
+  );
 const judge = (reply, given: object = {}, env = {}) => {
   model.reply = typeof reply === 'function' ? reply : () => reply;
   return clientWith(env).score(BRIEF, { ...CASE, ...given });
@@ -57,7 +62,7 @@ describe('the request', () => {
     );
   });
 
-  it('goes without an option that the server rejects, from then on', async () => {
+  it('goes without an option that the server rejects, from then on for that rubric', async () => {
     model.reply = (given, call) => {
       const option = ['temperature', 'response_format'].find((each) => each in call.body);
       return option ? failing(400, {}, `Unsupported: '${option}'`)(given, call) : { correct: true };
@@ -67,6 +72,8 @@ describe('the request', () => {
       expect((await client.score(BRIEF, CASE)).scores).toEqual({ correct: true });
       expect(model.calls).toHaveLength(calls);
     }
+    await client.score({ rubric: BRIEF.rubric.slice(0, 1) }, CASE);
+    expect(model.calls[4].body).toHaveProperty('response_format');
   });
 
   it.each([{ JUDGE_MODEL: 'm' }, { JUDGE_API_KEY: 'k' }, { JUDGE_BASE_URL: 'http://127.0.0.1' }])(

@@ -1,3 +1,4 @@
+import { derivedUuid } from '@assay/events';
 import { Clock, Metrics } from '@assay/platform';
 import { Injectable } from '@nestjs/common';
 import type { OpenAI } from 'openai';
@@ -29,12 +30,16 @@ function textOf(content: unknown): string {
   return typeof content === 'string' ? content : '';
 }
 
-function judgementIn(completion: OpenAI.ChatCompletion, { rubric }: Brief, given: Case): Judgement {
+function judgementIn(
+  completion: Partial<OpenAI.ChatCompletion> | null,
+  { rubric }: Brief,
+  given: Case,
+): Judgement {
   // The types are what the server ought to send. A proxy's page of HTML comes with a 200 too.
   const choice = completion?.choices?.[0];
   if (!choice?.message)
     return noReply({ kind: 'unavailable', detail: 'the response is not a chat completion' });
-  const { prompt_tokens, completion_tokens } = completion.usage ?? {};
+  const { prompt_tokens, completion_tokens } = completion?.usage ?? {};
   const tokens = { input: count(prompt_tokens), output: count(completion_tokens) };
   const outcome = readReply(rubric, given, textOf(choice.message.content));
   return outcome.failure && choice.finish_reason === 'length'
@@ -47,8 +52,8 @@ function judgementIn(completion: OpenAI.ChatCompletion, { rubric }: Brief, given
 export class JudgeClient {
   /** `undefined` if there is no judge. */
   readonly model: string | undefined;
-  /** The options that this server has been found to reject. */
-  readonly unsupported = new Set<Option>();
+  /** By rubric, since a server may reject the schema of one and take all the others. */
+  private readonly unsupported = new Map<string, Set<Option>>();
   private readonly meters;
   private sdk?: Promise<OpenAI>;
 
@@ -81,6 +86,14 @@ export class JudgeClient {
     return judgement;
   }
 
+  /** The options that the server has been found to reject. */
+  unsupportedWith({ rubric }: Brief): Set<Option> {
+    const key = derivedUuid(JSON.stringify(rubric));
+    const options = this.unsupported.get(key) ?? new Set();
+    this.unsupported.set(key, options);
+    return options;
+  }
+
   private async ask(brief: Brief, given: Case, signal?: AbortSignal): Promise<Judgement> {
     const { model } = this;
     const { JUDGE_BASE_URL, JUDGE_TIMEOUT_MS } = this.settings;
@@ -90,6 +103,7 @@ export class JudgeClient {
       model,
       messages: messagesFor(brief, given),
       temperature: 0,
+      // eslint-disable-next-line @typescript-eslint/no-deprecated -- Many servers know no other name.
       max_tokens: MAX_REPLY_TOKENS,
       response_format: {
         type: 'json_schema',
@@ -103,7 +117,8 @@ export class JudgeClient {
     signal?.addEventListener('abort', abort);
     try {
       signal?.throwIfAborted();
-      return judgementIn(await this.send(sdk, request, call.signal), brief, given);
+      const completion = await this.send(sdk, request, this.unsupportedWith(brief), call.signal);
+      return judgementIn(completion, brief, given);
     } catch (error) {
       signal?.throwIfAborted();
       return noReply(
@@ -118,13 +133,13 @@ export class JudgeClient {
   }
 
   /** Leaves out an option that the server objects to, and for good if that was all it objected to. */
-  private async send(sdk: OpenAI, request: Request, signal: AbortSignal) {
-    const without = new Set(this.unsupported);
+  private async send(sdk: OpenAI, request: Request, unsupported: Set<Option>, signal: AbortSignal) {
+    const without = new Set(unsupported);
     for (;;) {
-      for (const option of without) delete request[option];
+      for (const option of without) request[option] = undefined;
       try {
         const completion = await sdk.chat.completions.create(request, { signal });
-        for (const option of without) this.unsupported.add(option);
+        for (const option of without) unsupported.add(option);
         return completion;
       } catch (error) {
         const { kind, serverSaid = '' } = failureOf(error, this.clock.nowMs());

@@ -1,6 +1,14 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { json } from 'node:stream/consumers';
+import { text } from 'node:stream/consumers';
+
+const callOf = (request, body) => ({
+  url: request.url,
+  headers: request.headers,
+  body,
+  given: JSON.parse(body.messages.at(-1).content),
+});
+type Call = ReturnType<typeof callOf>;
 
 export const completion = (content, finish_reason = 'stop') => ({
   choices: [{ finish_reason, message: { role: 'assistant', content } }],
@@ -19,13 +27,16 @@ export const failing =
  * as JSON, or nothing if it has dealt with the response itself. Call this before `useService`.
  */
 export function useModel(onListening: (env: Record<string, string>) => void = () => {}) {
-  const model = { calls: [] as any[], reply: undefined as any, env: {} as Record<string, string> };
+  const model = {
+    calls: [] as Call[],
+    reply: (() => undefined) as (given, call) => unknown,
+    env: {} as Record<string, string>,
+  };
   const server = createServer(async (request, response) => {
-    const body: any = await json(request);
-    const given = JSON.parse(body.messages.at(-1).content);
-    const call = { url: request.url, headers: request.headers, body, given };
+    const body = JSON.parse(await text(request));
+    const call = callOf(request, body);
     model.calls.push(call);
-    const said = await model.reply(given, { ...call, response });
+    const said = await model.reply(call.given, { ...call, response });
     if (said === undefined) return;
     response
       .setHeader('content-type', 'application/json')

@@ -15,17 +15,18 @@ export async function* pairsOf(
   datasetKey: number,
   setup: string,
 ): AsyncGenerator<Pair> {
+  // `|| ''` keeps the point read off the index that starts with the status.
   for (let after: string | undefined = ''; after !== undefined;) {
     const rows: { id: string; pair: Omit<Pair, 'id'> | null }[] = await queryRows(
       db,
       sql`SELECT id, (
-            SELECT json_build_object('question', left(question, 200), 'judge', j.scores, 'expert', i.scores)
+            SELECT json_build_object('question', left(question, 200), 'judge', j.scores, 'expert', coalesce(i.scores, '{}'))
             FROM items i, judged_answers j
             WHERE (i.dataset_key, i.id) = (o.dataset_key, o.id) AND (j.dataset_key, j.id) = (o.dataset_key, o.id)
               AND o.judged AND i.status || '' IN ('approved', 'deleted') AND j.setup = ${setup}) AS pair
           FROM origins o WHERE dataset_key = ${datasetKey} AND id > ${after} ORDER BY id LIMIT ${ITEMS_AT_ONCE}`,
     );
-    for (const { id, pair } of rows) if (pair) yield { id, ...pair, expert: pair.expert ?? {} };
+    for (const { id, pair } of rows) if (pair) yield { id, ...pair };
     after = rows.at(-1)?.id;
   }
 }
