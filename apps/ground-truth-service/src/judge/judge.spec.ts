@@ -270,6 +270,14 @@ describe('the report', () => {
     });
   });
 
+  it('warns of a judge that is no better than chance, once there are 20 reviews', async () => {
+    await probe.publishEvents(exchanges(15));
+    const { body } = await judge.claim('alice', { limit: 16 }).expect(200);
+    for (const item of body.assigned)
+      await review('alice', item, { approve: true, scores: { correct: false } }).expect(200);
+    expect((await report()).warnings).toEqual([expect.stringMatching(/"correct" .* chance/)]);
+  });
+
   it('starts afresh with a new model, instructions or rubric, but not a new rate', async () => {
     const fresh = { since: null, scored: 0, reviewed: 0, tokens: { input: 0, output: 0 } };
     await configure({ capture: { sampleRate: 0.1 }, judge: { sampleRate: 0.5, dailyLimit: 9 } });

@@ -5,6 +5,7 @@ import { judgesProduction } from '../setup';
 import type { JudgeReport } from './report.dto';
 
 export const RECENT_DAYS = 7;
+const ENOUGH_REVIEWS = 20;
 const TOLERATED_FAILURES = 0.05;
 const TOLERATED_WAIT_MS = 3_600_000;
 
@@ -62,7 +63,17 @@ function* aboutLosses(
     yield `The judge gave no score for ${failed} of ${scored + failed} answers. A judged metric leaves those out, and they may be unlike the rest.`;
 }
 
+function* aboutAgreement({ entries }: Pick<JudgeReport, 'entries'>) {
+  for (const { name, answers, alpha } of entries)
+    if (answers >= ENOUGH_REVIEWS && alpha !== null && alpha <= 0)
+      yield `On "${name}" the judge agrees with the experts no more than chance would. Try other instructions, or a stronger model.`;
+}
+
 export const warningsFor = (
   circumstances: Circumstances,
   figures: Omit<JudgeReport, 'warnings'>,
-): string[] => [...aboutSettings(circumstances, figures), ...aboutLosses(circumstances, figures)];
+): string[] => [
+  ...aboutSettings(circumstances, figures),
+  ...aboutLosses(circumstances, figures),
+  ...aboutAgreement(figures),
+];
