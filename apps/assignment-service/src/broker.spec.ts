@@ -1,6 +1,4 @@
 // A broker that an operator has locked down, and what `doctor` says of the ways to get that wrong.
-import { execSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 import { TOPICS } from '@assay/events';
 import { freePort } from '@assay/local-stack';
 import { diagnose } from '@assay/platform';
@@ -9,7 +7,7 @@ import {
   describeWithKafka,
   eventually,
   TestService,
-  useKafka,
+  useSecuredKafka,
   useWebhookReceiver,
 } from '@assay/testing';
 import {
@@ -24,41 +22,11 @@ import { createExperiment, move } from './experiments/experiments.fixtures';
 import { assignmentService } from './service';
 
 describeWithKafka('a broker with TLS, passwords and ACLs', () => {
-  const secured = {
-    KAFKA_SSL: 'true',
-    KAFKA_SASL_MECHANISM: 'plain',
-    KAFKA_SASL_USERNAME: 'assay',
-    KAFKA_SASL_PASSWORD: 'the-right-one',
-    KAFKA_PARTITIONS: '1',
-  };
-  const kafka = useKafka({
-    settings(folder, port) {
-      const request =
-        'req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out ca.pem';
-      execSync(`openssl ${request} && cat key.pem ca.pem > store.pem`, {
-        cwd: folder,
-        stdio: 'pipe',
-      });
-      Object.assign(secured, {
-        KAFKA_BROKERS: `127.0.0.1:${port + 2}`,
-        KAFKA_SSL_CA: readFileSync(`${folder}/ca.pem`, 'utf8'),
-      });
-      return {
-        listeners: ['PLAINTEXT', 'CONTROLLER', 'SASL_SSL']
-          .map((name, offset) => `${name}://127.0.0.1:${port + offset}`)
-          .join(),
-        'listener.security.protocol.map':
-          'PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,SASL_SSL:SASL_SSL',
-        'ssl.keystore.type': 'PEM',
-        'ssl.keystore.location': 'store.pem',
-        'sasl.enabled.mechanisms': 'PLAIN',
-        'listener.name.sasl_ssl.plain.sasl.jaas.config':
-          'org.apache.kafka.common.security.plain.PlainLoginModule required user_assay="the-right-one";',
-        'authorizer.class.name': 'org.apache.kafka.metadata.authorizer.StandardAuthorizer',
-        'super.users': 'User:ANONYMOUS',
-      };
-    },
+  const { kafka, secured } = useSecuredKafka({
+    'authorizer.class.name': 'org.apache.kafka.metadata.authorizer.StandardAuthorizer',
+    'super.users': 'User:ANONYMOUS',
   });
+  secured.KAFKA_PARTITIONS = '1';
   const receiver = useWebhookReceiver();
   let admin, service, probe;
 

@@ -1,7 +1,5 @@
 // One suite for both transports, through a small service that writes down what it consumes.
-import { execSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { readFileSync } from 'node:fs';
 import { Database, MIB, Outbox } from '@assay/platform';
 import { flatErrors, unavailable } from '@assay/problem-details';
 import {
@@ -9,7 +7,7 @@ import {
   describeWithKafka,
   eventually,
   TestService,
-  useKafka,
+  useSecuredKafka,
 } from '@assay/testing';
 import { Module } from '@nestjs/common';
 import { CompressionTypes, Kafka, logLevel, Partitioners } from 'kafkajs';
@@ -279,38 +277,7 @@ describe('on PostgreSQL, the bus', () => {
 });
 
 describeWithKafka('on Kafka, the bus', () => {
-  const secured = {
-    KAFKA_SSL: 'true',
-    KAFKA_SASL_MECHANISM: 'plain',
-    KAFKA_SASL_USERNAME: 'assay',
-    KAFKA_SASL_PASSWORD: 'right',
-  };
-  const kafka = useKafka({
-    settings(folder, port) {
-      const request =
-        'req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out ca.pem';
-      execSync(`openssl ${request} && cat key.pem ca.pem > store.pem`, {
-        cwd: folder,
-        stdio: 'pipe',
-      });
-      Object.assign(secured, {
-        KAFKA_BROKERS: `127.0.0.1:${port + 2}`,
-        KAFKA_SSL_CA: readFileSync(`${folder}/ca.pem`, 'utf8'),
-      });
-      return {
-        listeners: ['PLAINTEXT', 'CONTROLLER', 'SASL_SSL']
-          .map((name, offset) => `${name}://127.0.0.1:${port + offset}`)
-          .join(),
-        'listener.security.protocol.map':
-          'PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,SASL_SSL:SASL_SSL',
-        'ssl.keystore.type': 'PEM',
-        'ssl.keystore.location': 'store.pem',
-        'sasl.enabled.mechanisms': 'PLAIN',
-        'listener.name.sasl_ssl.plain.sasl.jaas.config':
-          'org.apache.kafka.common.security.plain.PlainLoginModule required user_assay="right";',
-      };
-    },
-  });
+  const { kafka, secured } = useSecuredKafka();
   describeTransport(() => ({ KAFKA_BROKERS: kafka().brokers }));
 
   const client = () => new Kafka({ brokers: [kafka().brokers], logLevel: logLevel.NOTHING });

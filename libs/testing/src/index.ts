@@ -4,7 +4,7 @@ export { BusProbe, useProbe } from './bus-probe';
 export { createRoles, grant, startPooler, urlAs } from './company-database';
 export { createDatabase, query, startTemporaryPostgres } from './databases';
 export { eventually } from './eventually';
-export { describeWithKafka, useKafka } from './kafka';
+export { describeWithKafka, useKafka, useSecuredKafka } from './kafka';
 export { ManualClock } from './manual-clock';
 export { builtApp, spawnService } from './processes';
 export { sendThenRead } from './send-then-read';

@@ -1,4 +1,5 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { execSync } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { freePort, LocalKafka } from '@assay/local-stack';
@@ -38,4 +39,43 @@ export function useKafka({
     rmSync(folder, { recursive: true, force: true });
   });
   return () => kafka;
+}
+
+/**
+ * A broker that also listens with TLS and a password. `secured` is a service's settings for that
+ * listener, and is whole once the broker has started.
+ */
+export function useSecuredKafka(further: Record<string, string> = {}) {
+  const password = 'the-right-one';
+  const secured: Record<string, string> = {
+    KAFKA_SSL: 'true',
+    KAFKA_SASL_MECHANISM: 'plain',
+    KAFKA_SASL_USERNAME: 'assay',
+    KAFKA_SASL_PASSWORD: password,
+  };
+  const kafka = useKafka({
+    settings(folder, port) {
+      const request =
+        'req -x509 -newkey rsa:2048 -nodes -subj /CN=test -addext subjectAltName=IP:127.0.0.1 -keyout key.pem -out ca.pem';
+      execSync(`openssl ${request} && cat key.pem ca.pem > store.pem`, {
+        cwd: folder,
+        stdio: 'pipe',
+      });
+      secured.KAFKA_BROKERS = `127.0.0.1:${port + 2}`;
+      secured.KAFKA_SSL_CA = readFileSync(join(folder, 'ca.pem'), 'utf8');
+      return {
+        listeners: ['PLAINTEXT', 'CONTROLLER', 'SASL_SSL']
+          .map((name, offset) => `${name}://127.0.0.1:${port + offset}`)
+          .join(),
+        'listener.security.protocol.map':
+          'PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,SASL_SSL:SASL_SSL',
+        'ssl.keystore.type': 'PEM',
+        'ssl.keystore.location': 'store.pem',
+        'sasl.enabled.mechanisms': 'PLAIN',
+        'listener.name.sasl_ssl.plain.sasl.jaas.config': `org.apache.kafka.common.security.plain.PlainLoginModule required user_assay="${password}";`,
+        ...further,
+      };
+    },
+  });
+  return { kafka, secured };
 }
