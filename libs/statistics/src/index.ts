@@ -2,6 +2,14 @@ export { type Comparison, NO_COMPARISON, sequentialInterval, type Test } from '.
 export { compareJudged, judgedMeanOf, judgedUnit, judgeGain } from './judged';
 export { compareMeans, type MeanOptions } from './means';
 export { type Arm, contributorsOf, meanOf, type Shape } from './moments';
+export {
+  compareScores,
+  fewestTelling,
+  type Interval,
+  meanInterval,
+  type Pairs,
+  shareInterval,
+} from './paired';
 export { type Plan, planErrors, planExperiment, type PlanInput } from './plan';
 export {
   compareQuantiles,
