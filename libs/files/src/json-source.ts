@@ -18,6 +18,8 @@ export interface JsonOptions {
   maxDepth?: number;
   /** In JSON Lines, a line that is too long is one bad row, and not a fault of the whole file. */
   skipLongLines?: boolean;
+  /** If the file is an object with a list under these keys, that holds the rows, and the rest is ignored. */
+  rowsAt?: readonly string[];
 }
 
 export function jsonRow(json: string, number: number, { maxDepth }: JsonOptions): SourceRow {
@@ -66,7 +68,7 @@ async function* readLines(
  */
 async function* readValues(
   text: AsyncIterable<string>,
-  inList: boolean,
+  place: 'in a list' | 'in one of several lists' | 'on their own',
   options: JsonOptions,
 ): AsyncGenerator<SourceRow[]> {
   let [unfinished, number, depth] = ['', 0, 0];
@@ -80,6 +82,7 @@ async function* readValues(
       [unfinished, start] = ['', next];
     };
     for (let at = 0; at < chunk.length; at++) {
+      if (depth < 0 && place === 'in one of several lists') break;
       const char = chunk[at];
       if (escaped) escaped = false;
       else if (inString) [escaped, inString] = [char === '\\', char !== '"'];
@@ -99,7 +102,7 @@ async function* readValues(
     yield rows;
     if (unfinished.length > MAX_ROW_SIZE) throw rowTooLong(number + 1);
   }
-  if (inList ? depth >= 0 : unfinished.trim() !== '')
+  if (place === 'on their own' ? unfinished.trim() !== '' : depth >= 0)
     throw invalid(
       `The file ends too early, in row ${number + 1}: a quote or bracket is never closed`,
     );
@@ -133,6 +136,22 @@ function startOfList(head: string, columns: Columns<string>): number | undefined
     : undefined;
 }
 
+/** Where the list under `path` begins, in the object that the text starts with. */
+function startOfListAt(head: string, path: readonly string[]): number | undefined {
+  const keys: (string | undefined)[] = [];
+  let name: string | undefined;
+  for (const { 0: token, index } of head.matchAll(/"[^"\\]*(?:\\.[^"\\]*)*"|[[\]{}:]/g)) {
+    if (token === '[' && keys.length === path.length && keys.every((key, at) => key === path[at]))
+      return index + 1;
+    if (token === '[' || token === '{') keys.push(undefined);
+    else if (token === ']' || token === '}') keys.pop();
+    else if (token === ':') keys[keys.length - 1] = name;
+    else name = token.slice(1, -1);
+    if (keys.length === 0) break;
+  }
+  return undefined;
+}
+
 export function jsonSource(
   head: string,
   rest: AsyncIterable<string>,
@@ -140,12 +159,14 @@ export function jsonSource(
   options: JsonOptions,
 ): Source {
   const hasSecondRow = /^\s*\{[^\r\n]*[\r\n]\s*\{/.test(head);
-  const start = hasSecondRow ? undefined : startOfList(head, columns);
+  const nested = options.rowsAt && startOfListAt(head, options.rowsAt);
+  const start = nested ?? (hasSecondRow ? undefined : startOfList(head, columns));
   const text = inPieces(startingWith(head.slice(start), rest));
-  if (start !== undefined) return { format: 'json', rows: readValues(text, true, options) };
+  const place = nested === undefined ? 'in a list' : 'in one of several lists';
+  if (start !== undefined) return { format: 'json', rows: readValues(text, place, options) };
   const firstLine = /\S[^\r\n]*/.exec(head)?.[0].trimEnd() ?? '';
   const isIndented = !hasSecondRow && /[{[,]$/.test(firstLine);
   return isIndented
-    ? { format: 'json', rows: readValues(text, false, options) }
+    ? { format: 'json', rows: readValues(text, 'on their own', options) }
     : { format: 'jsonl', rows: readLines(text, options) };
 }
