@@ -10,6 +10,7 @@ import { ImportsModule } from './imports/imports.module';
 import { ItemsModule } from './items/items.module';
 import { JudgeModule } from './judge/judge.module';
 import { RefusalsModule } from './refusals/refusals.module';
+import { RunsModule } from './runs/runs.module';
 
 @Module({
   imports: [
@@ -20,6 +21,7 @@ import { RefusalsModule } from './refusals/refusals.module';
     CurationModule,
     ImportsModule,
     ExportsModule,
+    RunsModule,
     RefusalsModule,
     CaptureModule,
     JudgeModule,

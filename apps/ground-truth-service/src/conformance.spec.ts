@@ -4,6 +4,7 @@ import { groundTruthService } from './service';
 const dataset = '/v1/datasets/faq';
 const item = '/v1/assignments/faq/default/q1';
 const file = Buffer.from('id,question,status\nq1,Why?,draft\nq2,How?,approved');
+const outputs = Buffer.from('id,output\nq2,So.');
 
 /** An example that starts from a dataset with items. */
 const seeded = (example) => async (service) => {
@@ -44,6 +45,14 @@ describeConformance({
     'POST /v1/datasets/{dataset}/snapshots': seeded({
       path: `${dataset}/snapshots`,
       body: { name: 'v1' },
+    }),
+    'POST /v1/datasets/{dataset}/runs': seeded({
+      path: `${dataset}/runs?name=main`,
+      body: outputs,
+    }),
+    'DELETE /v1/datasets/{dataset}/runs/{name}': seeded(async (admin) => {
+      await admin.post(`${dataset}/runs?name=main`).type('text/csv').send(outputs).expect(201);
+      return { path: `${dataset}/runs/main` };
     }),
     'POST /v1/assignments/self-serve': seeded({ path: '/v1/assignments/self-serve', body: {} }),
     'POST /v1/assignments/{dataset}/{bucket}/{item_id}/assign': seeded({

@@ -17,7 +17,9 @@ import { ScoredReviews1798000000051 } from './migrations/1798000000051-scored-re
 import { ReviewQueues1798000000052 } from './migrations/1798000000052-review-queues';
 import { WholeAnswers1798000000060 } from './migrations/1798000000060-whole-answers';
 import { Judge1798000000070 } from './migrations/1798000000070-judge';
+import { Runs1798000000080 } from './migrations/1798000000080-runs';
 import { Refusal } from './refusals/refusal.entity';
+import { Run, RunItem } from './runs/run.entity';
 import { GroundTruthSettings } from './settings';
 import { complianceCheck } from './training/compliance.check';
 
@@ -44,6 +46,8 @@ export const groundTruthService: ServiceDefinition = {
       Origin,
       Refusal,
       Revision,
+      Run,
+      RunItem,
       Snapshot,
       SnapshotItem,
       StoredTurn,
@@ -59,6 +63,7 @@ export const groundTruthService: ServiceDefinition = {
       ReviewQueues1798000000052,
       WholeAnswers1798000000060,
       Judge1798000000070,
+      Runs1798000000080,
     ],
     afterMigrations: fillEmptyQueue,
   },

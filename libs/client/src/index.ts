@@ -16,3 +16,4 @@ export {
 } from './event-buffer';
 export { EventInspector } from './event-inspector';
 export { parseConfig } from './parse-config';
+export { type CompareOptions, type RunOptions, type RunRow, RunsClient } from './runs-client';

@@ -430,6 +430,76 @@ export interface paths {
         patch?: never;
         trace?: never;
     };
+    "/v1/datasets/{dataset}/runs": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a dataset's runs, newest first */
+        get: operations["Runs_list"];
+        put?: never;
+        /** Score a file of outputs against the dataset's answers */
+        post: operations["Runs_submit"];
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/datasets/{dataset}/runs/{name}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Read a run's scores */
+        get: operations["Runs_get"];
+        put?: never;
+        post?: never;
+        /** Delete a run */
+        delete: operations["Runs_delete"];
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/datasets/{dataset}/runs/{name}/items": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** List a run's outputs with their scores */
+        get: operations["Runs_items"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
+    "/v1/datasets/{dataset}/runs/{name}/compare/{other}": {
+        parameters: {
+            query?: never;
+            header?: never;
+            path?: never;
+            cookie?: never;
+        };
+        /** Compare a run with a baseline, item by item */
+        get: operations["Runs_compare"];
+        put?: never;
+        post?: never;
+        delete?: never;
+        options?: never;
+        head?: never;
+        patch?: never;
+        trace?: never;
+    };
     "/v1/dead-letters": {
         parameters: {
             query?: never;
@@ -1143,6 +1213,161 @@ export interface components {
             removed: number;
             /** @description Its items that were claimed or changed since, or are in a snapshot. */
             kept: number;
+        };
+        ScoreSummary: {
+            /** @enum {string} */
+            source: "answers" | "judge" | "file";
+            /**
+             * @description Which way is better.
+             * @enum {string}
+             */
+            direction: "higher" | "lower";
+            /** @description Those with a value. */
+            items: number;
+            mean: number | null;
+            /** @description At 95%. */
+            ci: number[] | null;
+        };
+        ScoreComparison: {
+            /**
+             * @description Which way is better.
+             * @enum {string}
+             */
+            direction: "higher" | "lower";
+            /** @description Those with a value in both runs. */
+            items: number;
+            mean: number;
+            baselineMean: number;
+            /** @description The run's mean less the baseline's. */
+            difference: number;
+            /** @description At 95%, for this score alone. */
+            ci: number[];
+            /** @description Two-sided, and corrected for the number of scores. */
+            pValue: number;
+            /** @description Items on which the run is better. */
+            better: number;
+            worse: number;
+            /**
+             * @description Null if `pValue` is above 0.05.
+             * @enum {string|null}
+             */
+            shown: "better" | "worse" | null;
+        };
+        WorseValue: {
+            value: number;
+            baseline: number;
+        };
+        RunJudgeView: {
+            model: string;
+            /**
+             * @description `failed` if over a tenth of the outputs got no scores.
+             * @enum {string}
+             */
+            status: "pending" | "done" | "failed";
+            /** @description Outputs that wait for the judge. */
+            pending: number;
+            /** @description Outputs that it gave no scores, for good. */
+            failed: number;
+            /** @description The commonest cause of a failed try. */
+            failure: string | null;
+        };
+        SubmittedRun: {
+            name: string;
+            snapshot: string | null;
+            /** @description Of its set, the missing ones too. */
+            items: number;
+            /** @description Items without an output. */
+            missing: number;
+            /** @description Items that were erased or removed since. */
+            erased: number;
+            /** @description By score. */
+            scores: {
+                [key: string]: components["schemas"]["ScoreSummary"];
+            };
+            judge: components["schemas"]["RunJudgeView"] | null;
+            createdBy: string;
+            /** Format: date-time */
+            createdAt: string;
+            /** @description Rows that are unreadable, or of an unknown or repeated id. */
+            rejected: number;
+            /** @description The first 1,000 of those, and scores that are no numbers. */
+            errors: components["schemas"]["RowMessage"][];
+            warnings: components["schemas"]["RowMessage"][];
+        };
+        RunView: {
+            name: string;
+            snapshot: string | null;
+            /** @description Of its set, the missing ones too. */
+            items: number;
+            /** @description Items without an output. */
+            missing: number;
+            /** @description Items that were erased or removed since. */
+            erased: number;
+            /** @description By score. */
+            scores: {
+                [key: string]: components["schemas"]["ScoreSummary"];
+            };
+            judge: components["schemas"]["RunJudgeView"] | null;
+            createdBy: string;
+            /** Format: date-time */
+            createdAt: string;
+        };
+        RunPage: {
+            data: components["schemas"]["RunView"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        RunItemView: {
+            id: string;
+            /** @description Null if it is missing. */
+            output: string | null;
+            /** @description By score. */
+            scores: {
+                [key: string]: number;
+            };
+            judgeFailure: string | null;
+        };
+        RunItemPage: {
+            data: components["schemas"]["RunItemView"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        WorseItem: {
+            id: string;
+            /** @description Null if it is missing. */
+            output: string | null;
+            /** @description Null if it is missing. */
+            baselineOutput: string | null;
+            /** @description By score. */
+            scores: {
+                [key: string]: components["schemas"]["WorseValue"];
+            };
+        };
+        WorseItemPage: {
+            data: components["schemas"]["WorseItem"][];
+            pagination: components["schemas"]["Pagination"];
+        };
+        RunComparison: {
+            run: string;
+            baseline: string;
+            /**
+             * @description Only `not_worse` is a pass.
+             * @enum {string}
+             */
+            verdict: "worse" | "not_worse" | "inconclusive";
+            /** @description What keeps the run from passing, besides its scores. */
+            reasons: string[];
+            warnings: string[];
+            /** @description Those that are the same in both runs, and are compared. */
+            items: number;
+            /** @description Those with another question, history, refs or answers. */
+            changed: number;
+            onlyInRun: number;
+            onlyInBaseline: number;
+            /** @description By score. */
+            scores: {
+                [key: string]: components["schemas"]["ScoreComparison"];
+            };
+            /** @description Items that fell on a score shown to be worse, or on any if none is. */
+            worseItems: components["schemas"]["WorseItemPage"];
         };
         DeadLetter: {
             /** Format: uuid */
@@ -2359,6 +2584,260 @@ export interface operations {
                 };
                 content: {
                     "application/json": components["schemas"]["UndoneImport"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Runs_list: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+            };
+            header?: never;
+            path: {
+                dataset: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RunPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Runs_submit: {
+        parameters: {
+            query: {
+                name: string;
+                /** @description Defaults to the items that are approved now. */
+                snapshot?: string;
+                /** @description Takes the place of a run of that name. */
+                replace?: boolean;
+                /** @description `false`: without the dataset's judge. */
+                judge?: boolean;
+                /** @description The column of the ids. */
+                id?: string;
+                /** @description The column of the outputs. */
+                output?: string;
+                /** @description Scores that are better when higher. */
+                higherIsBetter?: string[];
+                /** @description Scores that are better when lower. */
+                lowerIsBetter?: string[];
+                /** @description Numeric columns that are no scores. */
+                ignore?: string[];
+                /** @description In promptfoo's file: a prompt's label. */
+                prompt?: string;
+                /** @description In promptfoo's file: a provider's id or label. */
+                provider?: string;
+                /** @description For a code page other than Windows-1252. */
+                encoding?: string;
+                /** @description A workbook's sheet, by name or by position from 1. */
+                sheet?: string;
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header?: never;
+            path: {
+                dataset: string;
+            };
+            cookie?: never;
+        };
+        /** @description Rows with `id` and `output` in any format of an import, or promptfoo's results. */
+        requestBody: {
+            content: {
+                "application/octet-stream": string;
+            };
+        };
+        responses: {
+            /** @description Success */
+            201: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["SubmittedRun"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Runs_get: {
+        parameters: {
+            query?: never;
+            header?: never;
+            path: {
+                dataset: string;
+                name: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RunView"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Runs_delete: {
+        parameters: {
+            query?: {
+                /** @description Checks and answers as usual, but changes nothing. */
+                dry_run?: boolean;
+                /** @description The same as `dry_run`. */
+                dryRun?: boolean;
+            };
+            header?: never;
+            path: {
+                dataset: string;
+                name: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            204: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content?: never;
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Runs_items: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+            };
+            header?: never;
+            path: {
+                dataset: string;
+                name: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RunItemPage"];
+                };
+            };
+            /** @description An error */
+            default: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/problem+json": components["schemas"]["Problem"];
+                };
+            };
+        };
+    };
+    Runs_compare: {
+        parameters: {
+            query?: {
+                /** @description The `nextCursor` of the page before. */
+                cursor?: string;
+                /** @description Defaults to 50. */
+                limit?: number;
+                /** @description Scores that are better when higher. */
+                higherIsBetter?: string[];
+                /** @description Scores that are better when lower. */
+                lowerIsBetter?: string[];
+                /** @description Scores to leave out. */
+                ignore?: string[];
+                /** @description Lets runs over different sets pass on the items that are the same in both. */
+                commonItems?: boolean;
+                /** @description The score that `worseItems` is about. */
+                score?: string;
+            };
+            header?: never;
+            path: {
+                dataset: string;
+                name: string;
+                other: string;
+            };
+            cookie?: never;
+        };
+        requestBody?: never;
+        responses: {
+            /** @description Success */
+            200: {
+                headers: {
+                    [name: string]: unknown;
+                };
+                content: {
+                    "application/json": components["schemas"]["RunComparison"];
                 };
             };
             /** @description An error */
