@@ -46,6 +46,19 @@ export class Api {
     );
   }
 
+  /** Posts a file as it is read. */
+  upload(path: string, body: AsyncIterable<Uint8Array>): Promise<Response> {
+    return this.fetch(path, {
+      method: 'POST',
+      headers: { 'content-type': 'application/octet-stream' },
+      body,
+      duplex: 'half',
+      // To be able to follow a redirect, fetch would keep the whole file in memory.
+      redirect: 'error',
+      window: null,
+    });
+  }
+
   async send<Answer>(
     method: string,
     path: string,

@@ -10,6 +10,7 @@ import { keysCommand } from './keys/keys.command';
 import { doctorCommand } from './operate/doctor.command';
 import { migrateCommand } from './operate/migrate.command';
 import { reviewsCommand } from './reviews/reviews.command';
+import { runsCommand } from './runs/runs.command';
 import { startCommand } from './start/start.command';
 import { tokenCommand } from './token/token.command';
 
@@ -27,6 +28,7 @@ for (const addCommand of [
   configsCommand,
   eventsCommand,
   datasetsCommand,
+  runsCommand,
   reviewsCommand,
   judgeCommand,
 ])

@@ -71,17 +71,9 @@ function print(
 export async function importFile(file: string, options: ImportOptions): Promise<void> {
   const { url, token, tenant, dataset = nameAfter(file), ...query } = options;
   const report = await withFile(file, async (bytes) => {
-    const response = await connect('ground-truth', options).fetch(
+    const response = await connect('ground-truth', options).upload(
       datasetUrl(dataset, 'import', query),
-      {
-        method: 'POST',
-        headers: { 'content-type': 'application/octet-stream' },
-        body: withProgressThrough(bytes, bytes),
-        duplex: 'half',
-        // To be able to follow a redirect, fetch would keep the whole file in memory.
-        redirect: 'error',
-        window: null,
-      },
+      withProgressThrough(bytes, bytes),
     );
     return (await response.json()) as Report;
   });
