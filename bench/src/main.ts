@@ -12,6 +12,7 @@ import { benchHistory } from './history';
 import { benchIngestion } from './ingestion';
 import { benchConsumer, benchFreshness, benchNewMetric, benchResults } from './results';
 import { type Benchmark, Rig } from './rig';
+import { benchGate, benchRuns } from './runs';
 
 const BENCHMARKS: Record<string, Benchmark> = {
   assignments: benchAssignments,
@@ -26,9 +27,10 @@ const BENCHMARKS: Record<string, Benchmark> = {
   capture: benchCapture,
   masking: benchMasking,
   files: benchFiles,
+  runs: benchRuns,
 };
 
-const NAMES = [...Object.keys(BENCHMARKS), 'calibration'];
+const NAMES = [...Object.keys(BENCHMARKS), 'calibration', 'gate'];
 
 const USAGE = `npm run bench -- [${NAMES.join(' ')}]
 
@@ -70,6 +72,10 @@ async function main(): Promise<void> {
     // A simulation, so it needs no rig.
     if (name === 'calibration') {
       await Promise.race([benchCalibration(options.scale), interruption]);
+      continue;
+    }
+    if (name === 'gate') {
+      benchGate(options.scale);
       continue;
     }
     const benchmark = BENCHMARKS[name];
