@@ -19,8 +19,8 @@ function chanceOfAtMost(sizes: number[], limit: number): number {
 
 /** The rounding looks at no sign, so the test of the rounded sizes is exact too. */
 function counted(differences: number[]): number {
-  const step = differences.reduce((sum, each) => sum + Math.abs(each), 0) / STEPS;
-  const steps = differences.map((each) => Math.round(Math.abs(each) / step));
+  const whole = differences.reduce((sum, each) => sum + Math.abs(each), 0);
+  const steps = differences.map((each) => Math.round((Math.abs(each) / whole) * STEPS));
   const unit = steps.reduce(gcd);
   const sizes = steps.map((size) => size / unit);
   const sideOf = (sign: number) =>

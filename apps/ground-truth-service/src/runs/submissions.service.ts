@@ -18,6 +18,7 @@ import { rightAnswersOf } from '../exports/item-parts';
 import { Snapshot } from '../exports/snapshot.entity';
 import type { Content } from '../items/item';
 import { JudgeClient } from '../judge/model/judge-client';
+import { briefOf } from '../judge/setup';
 import { RunFile } from './reading/run-file';
 import { Run, type RunJudge } from './run.entity';
 import { RunJudging } from './run-judging';
@@ -120,10 +121,12 @@ export class SubmissionsService {
     return { set: { datasetKey, snapshotKey: snapshot.key }, replaced };
   }
 
-  private judgeOf({ judge, rubric }: Dataset): RunJudge | null {
+  private judgeOf(dataset: Dataset): RunJudge | null {
     const { model } = this.client;
-    if (!model || !judge || !rubric || judgeScoresOf(rubric).length === 0) return null;
-    return { model, rubric, ...(judge.instructions && { instructions: judge.instructions }) };
+    const brief = briefOf(dataset);
+    return model && dataset.judge && judgeScoresOf(brief.rubric).length > 0
+      ? { model, ...brief }
+      : null;
   }
 
   private async store(write: Write, name: string, file: RunFile, query: SubmitQuery) {

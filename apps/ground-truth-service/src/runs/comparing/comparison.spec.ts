@@ -62,6 +62,14 @@ it('takes no rounding error for a fall', async () => {
   expect([comparison.scores.grade.worse, idsOf(comparison)]).toEqual([0, []]);
 });
 
+it('compares the largest and the smallest numbers', async () => {
+  const comparison = await compared(
+    outputs(40, (n) => ({ huge: 1e100, tiny: n * Number.MIN_VALUE })),
+    outputs(40, () => ({ huge: -1e100, tiny: 0 })),
+  );
+  expect(comparison.scores).toMatchObject({ huge: { shown: 'worse' }, tiny: { difference: 0 } });
+});
+
 it('holds missing outputs against a run, and does not let them shorten its latency', async () => {
   const file = outputs(40, () => ({ latency_ms: 100 }));
   const comparison = await compared(file, file.slice(10));

@@ -7,8 +7,8 @@ const MAX_SCORES = 50;
 const MAX_COLUMNS = 1000;
 const MAX_NAME_LENGTH = 100;
 const MAX_FAULTS = 20;
-/** Squares of larger values could overflow. */
-const LARGEST = 1e100;
+/** Squares of values beyond these could overflow, or vanish. A smaller one is read as zero. */
+const [SMALLEST, LARGEST] = [1e-100, 1e100];
 
 /** What a file has copied from the items, and what pandas numbers its rows in. */
 const NEVER_SCORES =
@@ -22,6 +22,7 @@ const LIKE_A_NUMBER = /^[-+($€£ ]*(\d[\d.,'’\s]{0,40}[%a-z€)]{0,3}|inf|in
 /** `unclear` is meant for a number, but cannot be read without a guess. */
 export function numberIn(value: unknown): number | 'none' | 'unclear' | 'text' {
   if (typeof value === 'boolean') return Number(value);
+  if (typeof value === 'number' && Math.abs(value) < SMALLEST) return 0;
   if (typeof value === 'number') return Math.abs(value) <= LARGEST ? value : 'unclear';
   if (typeof value !== 'string') return value == null ? 'none' : 'text';
   const text = value.trim().replace('−', '-');
