@@ -7,7 +7,10 @@ import { isRight, solve } from './sums.mjs';
 const { assigned } = /** @type {{ assigned: Item[] }} */ (
   await call('groundTruth', '/v1/assignments/self-serve', { body: { dataset: 'tutor', limit: 200 } })
 );
-for (const { id, bucket, etag, question, answer } of assigned) {
+for (const { id, bucket, etag } of assigned) {
+  const { question, answer } = /** @type {Item} */ (
+    await call('groundTruth', `/v1/ground-truths/tutor/${id}`, { method: 'GET' })
+  );
   const scores = { correct: isRight(question, answer) };
   await call('groundTruth', `/v1/assignments/tutor/${bucket}/${id}`, {
     method: 'PUT',
