@@ -83,7 +83,8 @@ const line = (name: string, cells: string[]) =>
   console.log(name.padEnd(42) + cells.map((cell) => cell.padStart(15)).join(''));
 
 function printWorthOfJudges(runs: number): void {
-  line('\na judge that'.padEnd(43), ['bias', 'coverage', 'interval', 'reviews saved', 'warned of']);
+  console.log();
+  line('a judge that', ['bias', 'coverage', 'interval', 'reviews saved', 'warned of']);
   for (const [name, scenario] of Object.entries(JUDGES)) {
     const worth = worthOf(scenario, { runs, units: UNITS, seed: 1 });
     line(name, [

@@ -5,7 +5,9 @@ import { isRight, solve } from './sums.mjs';
 /** @typedef {Record<'id' | 'bucket' | 'etag' | 'question' | 'answer', string>} Item */
 
 const { assigned } = /** @type {{ assigned: Item[] }} */ (
-  await call('groundTruth', '/v1/assignments/self-serve', { body: { dataset: 'tutor', limit: 200 } })
+  await call('groundTruth', '/v1/assignments/self-serve', {
+    body: { dataset: 'tutor', limit: 200 },
+  })
 );
 for (const { id, bucket, etag } of assigned) {
   const { question, answer } = /** @type {Item} */ (
@@ -15,7 +17,12 @@ for (const { id, bucket, etag } of assigned) {
   await call('groundTruth', `/v1/assignments/tutor/${bucket}/${id}`, {
     method: 'PUT',
     headers: { 'if-match': etag },
-    body: { approve: true, scores, answer: String(solve(question)), comment: 'Scored by a script.' },
+    body: {
+      approve: true,
+      scores,
+      answer: String(solve(question)),
+      comment: 'Scored by a script.',
+    },
   });
 }
 console.log(`A script has reviewed ${assigned.length} answers.`);

@@ -46,7 +46,9 @@ it('takes a new user from a biased judge to a gated pull request', async () => {
   await shell(chat);
   const headers = { authorization: `Bearer ${env.TOKEN}` };
   await eventually(async () => {
-    const report = await fetch(`http://127.0.0.1:${portBase + 4}/v1/datasets/tutor/judge`, { headers });
+    const report = await fetch(`http://127.0.0.1:${portBase + 4}/v1/datasets/tutor/judge`, {
+      headers,
+    });
     expect(await report.json()).toMatchObject({ scored: 1000, waiting: 0 });
   }, PATIENCE_MS);
   const judgeAlone = /by the judge alone: concise [5-6]\d%, wordy [7-8]\d%; p = 0.0[0-4]/;

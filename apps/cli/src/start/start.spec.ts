@@ -81,7 +81,9 @@ describe('assay start', () => {
 
   it('shows a judge that favours one of two equal prompts, and experts who correct it', async () => {
     await eventually(async () => {
-      const { units, recommendation, metrics, warnings } = await call('/experiments/wordy_prompt_exp/results');
+      const { units, recommendation, metrics, warnings } = await call(
+        '/experiments/wordy_prompt_exp/results',
+      );
       const [corrected, alone] = metrics.map(({ variants }) => variants[1]);
       expect([units, recommendation.action, warnings]).toEqual([2400, 'keep_running', []]);
       expect(alone.sequential.ci[0]).toBeGreaterThan(0);

@@ -237,7 +237,9 @@ describe.each(RELEASES)('the data of release $version', (release) => {
       ['by-release', 'by-today'].map(async (id) => shapesOf(await installation.published(id))),
     );
     requireThat(before.size > 0 && now.size > 0);
-    expect([...before].filter((shape) => !now.has(shape))).toEqual([]);
+    // Today's assignment service ran beside the release, and only it writes to this topic.
+    const isReleased = (shape) => !shape.startsWith('assay.experiments.v1 ');
+    expect([...before].filter((shape) => isReleased(shape) && !now.has(shape))).toEqual([]);
   });
 
   it('still differs in each result that is listed as corrected', () => {

@@ -16,7 +16,7 @@ export function describeMetric(metric: Metric): string {
     mean: `Mean ${field} per ${event_type}`,
     quantile: `The ${field} that ${formatShare(quantile ?? 0)} of ${event_type} stay within`,
     ratio: `${totalOf(metric)} per ${denominator && totalOf(denominator)}`,
-    judged: `Mean ${field} by a model's scores, corrected by those of experts`,
+    judged: `A model's mean score for ${field}, corrected by experts`,
   }[kind];
   return [
     measure,

@@ -90,7 +90,8 @@ const BOOKKEEPING = new Set(['role', 'content', 'id', 'type', 'source', 'weight'
 /** Whether its text is all that it says. A name, an image or a model's reasoning is more. */
 const isPlain = (turn: Turn): boolean =>
   Object.entries(turn).every(
-    ([key, value]) => BOOKKEEPING.has(key) || /^(null|false|""|\[\]|\{\})$/.test(JSON.stringify(value)),
+    ([key, value]) =>
+      BOOKKEEPING.has(key) || /^(null|false|""|\[\]|\{\})$/.test(JSON.stringify(value)),
   );
 
 export interface Exchange {
@@ -110,8 +111,6 @@ export function exchangeIn(turns: Turn[]): Exchange | undefined {
   if (!asked?.content.trim()) return undefined;
   const ending = turns.slice(at);
   const reply = replyAmong(ending);
-  const isAllTaken = ending.every(
-    (turn) => (turn === asked || turn === reply) && isPlain(turn),
-  );
+  const isAllTaken = ending.every((turn) => (turn === asked || turn === reply) && isPlain(turn));
   return { earlier: turns.slice(0, at), asked, reply, rest: isAllTaken ? undefined : ending };
 }

@@ -130,7 +130,10 @@ function metadataIn(
 }
 
 function warnOfNoAnswer(cells: Cells): void {
-  if (cells.row.has('answer')) { cells.warn(`${cells.quoted('answer')} holds no answer.`); return; }
+  if (cells.row.has('answer')) {
+    cells.warn(`${cells.quoted('answer')} holds no answer.`);
+    return;
+  }
   const others = cells.layout.others.slice(0, 20).map(quote).join(', ');
   cells.warn(
     `No answer was found.${others && ` If one of these columns holds it, name that in the option answer: ${others}.`}`,

@@ -39,7 +39,9 @@ function isSpelt(cells: Cells, text: string): boolean {
 export function nestedQuestion(cells: Cells): object | undefined {
   if (!cells.mayBeStructure('question')) return undefined;
   const value = cells.row.value('question');
-  return typeof value === 'string' && !isSpelt(cells, value) ? undefined : cells.structure('question');
+  return typeof value === 'string' && !isSpelt(cells, value)
+    ? undefined
+    : cells.structure('question');
 }
 
 /** SQuAD: an article's paragraphs, or a paragraph's questions. Each inherits what stands around it. */

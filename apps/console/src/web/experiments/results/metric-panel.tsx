@@ -1,4 +1,4 @@
-import { Grid } from '@mantine/core';
+import { Grid, Text } from '@mantine/core';
 import { Name, Status } from '../../ui/cells';
 import { DataTable } from '../../ui/data-table';
 import { countOf } from '../../ui/format';
@@ -8,13 +8,15 @@ import { DailyChart, type Series } from './daily-chart';
 import { formatLift, formatMean, formatP, type Method, type Metric } from './figures';
 import { Interval } from './interval';
 
-function noteOf(metric: Metric, { units, reviewed, judge_mean }: Metric['variants'][number]) {
-  const judged =
-    judge_mean == null
-      ? ''
-      : `; ${reviewed} reviewed; the judge says ${formatMean(metric, judge_mean)}`;
-  return countOf(units, 'unit') + judged;
-}
+const noteOf = ({ units, reviewed }: Metric['variants'][number]) =>
+  countOf(units, 'unit') + (reviewed === undefined ? '' : `, ${reviewed} reviewed`);
+
+const byJudgeAlone = (metric: Metric) =>
+  metric.variants
+    .map(
+      ({ variant_name, judge_mean = null }) => `${variant_name} ${formatMean(metric, judge_mean)}`,
+    )
+    .join(', ');
 
 export function MetricPanel({
   metric,
@@ -41,7 +43,7 @@ export function MetricPanel({
             columns={[
               {
                 header: 'Variant',
-                cell: (row) => <Name note={noteOf(metric, row)}>{row.variant_name}</Name>,
+                cell: (row) => <Name note={noteOf(row)}>{row.variant_name}</Name>,
               },
               {
                 header: 'Value',
@@ -68,6 +70,11 @@ export function MetricPanel({
               },
             ]}
           />
+          {metric.kind === 'judged' && (
+            <Text size="sm" c="dimmed" mt="xs">
+              Before the correction: {byJudgeAlone(metric)}.
+            </Text>
+          )}
         </Grid.Col>
         {hasDays && (
           <Grid.Col span={{ base: 12, lg: 5 }}>
