@@ -5,6 +5,7 @@ import { parseJsonValue } from './json-values';
 import {
   MAX_COLUMNS,
   MAX_ROW_SIZE,
+  type RowIssue,
   rowTooLong,
   type Source,
   type SourceRow,
@@ -12,6 +13,9 @@ import {
 } from './source';
 
 export const looksLikeJson = (head: string): boolean => /^\s*(\[\s*[{["\]]|\{\s*["'}])/.test(head);
+
+/** So many characters around a list of rows are searched for text that the rows lack. */
+const MAX_WRAPPER = 100_000;
 
 export interface JsonOptions {
   /** How many levels a row may nest. 32 unless set. */
@@ -64,12 +68,14 @@ async function* readLines(
 
 /**
  * Cuts a run of JSON values apart without parsing them, so that a bad one spoils no other and each
- * keeps its source. In a list, the text starts after the opening bracket.
+ * keeps its source. In a list, the text starts after the opening bracket, and what follows the list
+ * is added to `wrapper`.
  */
 async function* readValues(
   text: AsyncIterable<string>,
   place: 'in a list' | 'in one of several lists' | 'on their own',
   options: JsonOptions,
+  wrapper = { text: '' },
 ): AsyncGenerator<SourceRow[]> {
   let [unfinished, number, depth] = ['', 0, 0];
   let [inString, escaped, afterColon] = [false, false, false];
@@ -84,6 +90,7 @@ async function* readValues(
     for (let at = 0; at < chunk.length; at++) {
       if (depth < 0 && place === 'in one of several lists') break;
       const char = chunk[at];
+      if (depth < 0 && wrapper.text.length < MAX_WRAPPER) wrapper.text += chunk.charAt(at);
       if (escaped) escaped = false;
       else if (inString) [escaped, inString] = [char === '\\', char !== '"'];
       else if (char === '"') inString = true;
@@ -119,6 +126,16 @@ function keysOf(head: string): string[] | undefined {
 
 const namesIn = (json: string): string[] =>
   [...json.matchAll(/"([^"]*)"\s*:/g)].map(([, name = '']) => name);
+
+/** A text beside the list, such as a prefix for every question, may have been meant for its rows. */
+function warningsAbout(wrapper: string): RowIssue[] {
+  const names = [...wrapper.matchAll(/"([^"\\]{1,50})"\s*:\s*"[^"]/g)].map(([, name]) => name);
+  const unread = [...new Set(names)].filter((name) => name !== 'version');
+  if (unread.length === 0) return [];
+  const listed = unread.slice(0, 10).map((name) => JSON.stringify(name));
+  const message = `Only the list of rows is read, and not the texts beside it: ${listed.join(', ')}.`;
+  return [{ row: 1, message }];
+}
 
 /** Where the rows begin in `[…]` or in a wrapper such as `{"data": […]}`, which names no column. */
 function startOfList(head: string, columns: Columns<string>): number | undefined {
@@ -162,8 +179,13 @@ export function jsonSource(
   const nested = options.rowsAt && startOfListAt(head, options.rowsAt);
   const start = nested ?? (hasSecondRow ? undefined : startOfList(head, columns));
   const text = inPieces(startingWith(head.slice(start), rest));
-  const place = nested === undefined ? 'in a list' : 'in one of several lists';
-  if (start !== undefined) return { format: 'json', rows: readValues(text, place, options) };
+  if (nested !== undefined)
+    return { format: 'json', rows: readValues(text, 'in one of several lists', options) };
+  if (start !== undefined) {
+    const wrapper = { text: head.slice(0, start) };
+    const rows = readValues(text, 'in a list', options, wrapper);
+    return { format: 'json', rows, warnings: () => warningsAbout(wrapper.text) };
+  }
   const firstLine = /\S[^\r\n]*/.exec(head)?.[0].trimEnd() ?? '';
   const isIndented = !hasSecondRow && /[{[,]$/.test(firstLine);
   return isIndented

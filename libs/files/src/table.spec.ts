@@ -160,6 +160,17 @@ describe('reading a table', () => {
     expect((await read('{"turns":[{"name":"x"}],"id":"1"}')).values).toEqual([['1', undefined]]);
   });
 
+  it('warns of the texts beside a wrapped list, which no row gets', async () => {
+    const rows = '"data":[{"id":"1","name":"x"}]';
+    const { table } = await read(
+      `{"prefix":"Translate: ","version":"2",${rows},"suffix":"?","n":1}`,
+    );
+    expect(table.warnings).toEqual([
+      { row: 1, message: expect.stringMatching(/beside it: "prefix", "suffix"\.$/) },
+    ]);
+    expect((await read(`{"version":"2",${rows},"n":1}`)).table.warnings).toEqual([]);
+  });
+
   it('previews a file whose columns it does not know', async () => {
     const table = await readTable([Buffer.from('Export\nwho;what\nAda;1,5\n')], { columns });
     expect(table.headers).toEqual(['who', 'what']);
