@@ -46,6 +46,13 @@ export class Api {
     );
   }
 
+  async download(path: string): Promise<{ headers: Headers; body: AsyncIterable<Uint8Array> }> {
+    const { headers, body } = await this.fetch(path);
+    if (!body) throw new Error('The service sent no file.');
+    // Takes hold of it now. Node empties an unread body, in silence, when its response is collected.
+    return { headers, body: body.values() };
+  }
+
   /** Posts a file as it is read. */
   upload(path: string, body: AsyncIterable<Uint8Array>): Promise<Response> {
     return this.fetch(path, {

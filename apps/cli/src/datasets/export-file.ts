@@ -29,10 +29,9 @@ function rowCounter(isCsv: boolean): (chunk: Uint8Array) => number {
 
 export async function exportFile(dataset: string, options: ExportOptions): Promise<void> {
   const { snapshot, output, format = /\.csv$/i.test(output ?? '') ? 'csv' : 'jsonl' } = options;
-  const { headers, body } = await connect('ground-truth', options).fetch(
+  const { headers, body } = await connect('ground-truth', options).download(
     datasetUrl(dataset, 'export', { format, snapshot, assert: options.assert }),
   );
-  if (!body) throw new Error('The service sent no file.');
   const [items, erased] = [
     Number(headers.get('x-item-count')),
     Number(headers.get('x-erased-count')),

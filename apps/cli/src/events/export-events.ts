@@ -36,10 +36,9 @@ export async function exportEvents(options: ExportOptions): Promise<void> {
     throw new Error('Parquet is not text: name a file with --output.');
 
   const span = new URLSearchParams({ ...(from && { from }), ...(to && { to }) });
-  const { headers, body } = await connect('ingestion', options).fetch(
+  const { headers, body } = await connect('ingestion', options).download(
     `/api/v1/events/export?${span.toString()}`,
   );
-  if (!body) throw new Error('The service sent no file.');
 
   let events = 0;
   // Events that scroll by on the terminal are their own progress.
