@@ -80,13 +80,19 @@ function asInternational(candidate: Candidate): number {
   return number.isPossible() || (isWhole && digits.length >= 10) ? LIKELY : NO;
 }
 
+/** No amount is written so, whatever unit or cell of a table comes next. */
+const isPlainlyAPhone = (candidate: Candidate) =>
+  NORTH_AMERICAN.test(candidate.written) && !isSeries(candidate);
+
 /** In a sum, a path, an id, or a bank account's groups of four. */
 function isPartOfSomething(candidate: Candidate): boolean {
   const { written, before, after, isWhole } = candidate;
   return (
     continuesAWord(candidate) ||
-    /(?:[#=*×^]|(?<!\d{4})\/|\b\d{1,3},|\bid\W{1,3})$/i.test(before) ||
-    /^(?:,\d{1,3}\b| ?=)/.test(after) ||
+    /(?:[#=*×^]|(?<!\d{4})\/|\bid\W{1,3})$/i.test(before) ||
+    (/\b\d{1,3},$/.test(before) && !isPlainlyAPhone(candidate)) ||
+    /^ ?=/.test(after) ||
+    (/^,\d{1,3}\b/.test(after) && !isPlainlyAPhone(candidate)) ||
     (!isWhole && /\d{4} $/.test(before) && /^\d{4} /.test(written))
   );
 }
@@ -121,7 +127,7 @@ function likelihood(candidate: Candidate): number {
   if (!(isWhole || STANDS_OUT.test(written)) || runsIntoAWord(candidate)) return NO;
   if (written.includes('+')) return asInternational(candidate);
   if (DECIMAL.test(written) && !/^0\d/.test(written)) return NO;
-  if (IP_ADDRESS.test(written) || isAnAmount(candidate)) return NO;
+  if (IP_ADDRESS.test(written) || (isAnAmount(candidate) && !isPlainlyAPhone(candidate))) return NO;
   const byForm = byItsForm(candidate);
   const isCalledOne =
     !byForm &&

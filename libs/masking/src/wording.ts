@@ -34,13 +34,15 @@ const CALLED_A_PHONE = new RegExp(
   'iu',
 );
 const CALLED_A_REFERENCE = new RegExp(`${REFERENCE}${FILLER}{0,8}$`, 'iu');
+/** These end a sentence or a phrase, and label nothing. A full stop after "no" or "ref" ends none. */
+const NO_LABEL = /(?:(?<!\b(?:no|nr|n|num|ref))\.\s|\b(?:that|this|any|which) case\W)\s*$/i;
 const BEFORE_A_UNIT = new RegExp(String.raw`^ ?(?:${UNIT}|[%°]|\p{Sc}(?! ?\d))`, 'iu');
 
 export const isCalledAPhone = ({ before }: Candidate): boolean => CALLED_A_PHONE.test(before);
 
 /** Such as an order number or an ISBN. */
 export const isCalledAReference = ({ before }: Candidate): boolean =>
-  CALLED_A_REFERENCE.test(before);
+  CALLED_A_REFERENCE.test(before) && !NO_LABEL.test(before);
 
 export const isAnAmount = ({ before, after }: Candidate): boolean =>
   /\p{Sc} ?$/u.test(before) || BEFORE_A_UNIT.test(after);
