@@ -1,5 +1,5 @@
 import { conditionErrors } from '@assay/conditions';
-import { ANSWER_JUDGED, ANSWER_REVIEWED } from '@assay/events';
+import { ANSWER_JUDGED } from '@assay/events';
 import { EnumField, NestedField, NumberField, ObjectField, TextField } from '@assay/platform';
 import type { FieldError } from '@assay/problem-details';
 
@@ -100,13 +100,6 @@ export function withDefaults(metrics: NewMetric[]): Metric[] {
     }),
   );
 }
-
-/** What the experts' scores alone say of a `judged` metric. */
-export const byExpertsAlone = (metric: Metric): Metric => ({
-  ...metric,
-  kind: 'mean',
-  event_type: ANSWER_REVIEWED,
-});
 
 const OPTIONS = ['field', 'cap', 'quantile', 'denominator'] as const;
 

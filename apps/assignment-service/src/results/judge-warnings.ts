@@ -25,5 +25,7 @@ export function* judgeWarnings({ name, field }: Metric, outcomes: ArmOutcome[]):
       yield `${name}: for ${variant} the judge adds nothing. The figures are unbiased, but the experts' scores alone would give a narrower interval.`;
     if (judged && judged.unpaired > UNPAIRED_SHARE * (judged.unpaired + judged.reviewed))
       yield `${name}: left out are ${judged.unpaired} of the experts' scores for ${variant}, because the judge has given those answers no ${field ?? ''}. If it fails on one kind of answer, the figures leave that kind out.`;
+    if (judged && judged.unscored > UNPAIRED_SHARE * (judged.unscored + judged.reviewed))
+      yield `${name}: experts decided on ${judged.unscored} of the judged answers of ${variant} without scoring ${field ?? ''}, as they may when they delete one. If those are the bad ones, the judge's bias is not removed. Have them score every answer.`;
   }
 }

@@ -106,6 +106,17 @@ it('warns of a judge that adds nothing', async () => {
   expect((await results()).warnings).toEqual([expect.stringContaining('the judge adds nothing')]);
 });
 
+it('warns when experts leave the answers that they delete without a score', async () => {
+  await setUp({ metrics: [helpful] });
+  await probe.publishEvents(answers(30, (at) => [at % 2, at < 12 ? at % 2 : undefined]));
+  expect((await results()).warnings).toEqual([]);
+  const deleted = { metrics: { unchanged: 0 } };
+  await probe.publishEvents([21, 23].map((at) => expert(`1-${at}`, 1, `1-${at}`, 0, deleted)));
+  expect((await results()).warnings).toEqual([
+    expect.stringContaining('decided on 2 of the judged answers of treatment without scoring'),
+  ]);
+});
+
 it('says how many more reviews a test needs, and gives no mean without one', async () => {
   await setUp({ metrics: [helpful] });
   await probe.publishEvents(answers(30, (at, arm) => [at % 2, arm && at < 9 ? 1 : undefined]));

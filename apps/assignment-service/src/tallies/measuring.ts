@@ -76,9 +76,10 @@ export class Meter {
   }
 
   private addScores(totals: Totals, facts: Fact[]): void {
-    const { field } = this.measure;
+    const { field, unscored } = this.measure;
     const scoreOf = (fact: Fact, event_type: string) => valueOf(fact, { event_type, field });
-    for (const { judge, expert } of pairScores(facts, scoreOf)) {
+    for (const { judge, expert, isReviewed } of pairScores(facts, scoreOf)) {
+      if (unscored && !(isReviewed && expert === undefined)) continue;
       totals[0]++;
       totals[1] += judge;
       if (expert === undefined) continue;

@@ -1,10 +1,13 @@
-import type { UnitType } from '@assay/events';
+import { ANSWER_REVIEWED, type UnitType } from '@assay/events';
 import { canonicalJson } from '@assay/platform';
 import type { Experiment } from '../experiments/experiment.entity';
-import { byExpertsAlone, type Metric } from '../experiments/metric';
+import type { Metric } from '../experiments/metric';
+
+/** With `unscored`, a judged metric counts only the judged answers whose review lacks its score. */
+type Counted = Metric & { unscored?: true };
 
 /** What a metric counts, without what only its reading depends on. */
-export type Measure = Omit<Metric, 'name' | 'goal' | 'role' | 'margin'>;
+export type Measure = Omit<Counted, 'name' | 'goal' | 'role' | 'margin'>;
 
 /** All of an experiment that its tally depends on. A change to any of it means counting again. */
 export interface Plan {
@@ -22,11 +25,17 @@ export interface Plan {
   measures: Measure[];
 }
 
-const measureOf = ({ name, goal, role, margin, ...measure }: Metric): Measure => measure;
+const measureOf = ({ name, goal, role, margin, ...measure }: Counted): Measure => measure;
+
+/** What is counted beside a judged metric, to tell how far it can be trusted. */
+export const checksOn = (judged: Metric): Record<'expertsAlone' | 'unscored', Counted> => ({
+  expertsAlone: { ...judged, kind: 'mean', event_type: ANSWER_REVIEWED },
+  unscored: { ...judged, unscored: true },
+});
 
 const countedFor = ({ metrics }: Experiment) =>
   metrics.flatMap((metric) =>
-    metric.kind === 'judged' ? [metric, byExpertsAlone(metric)] : metric,
+    metric.kind === 'judged' ? [metric, ...Object.values(checksOn(metric))] : metric,
   );
 
 export function planOf(experiment: Experiment): Plan {
@@ -46,7 +55,7 @@ export function planOf(experiment: Experiment): Plan {
 }
 
 /** Where the plan counts a metric, or -1 if it does not. */
-export function indexIn({ measures }: Plan, metric: Metric): number {
+export function indexIn({ measures }: Plan, metric: Counted): number {
   const wanted = canonicalJson(measureOf(metric));
   return measures.findIndex((measure) => canonicalJson(measure) === wanted);
 }

@@ -16,7 +16,7 @@ export const isStrayScore = ({ eventType, answerId }: Fact): boolean =>
 export function pairScores(
   facts: Fact[],
   scoreOf: (fact: Fact, eventType: string) => number | undefined,
-): { judge: number; expert: number | undefined }[] {
+): { judge: number; expert: number | undefined; isReviewed: boolean }[] {
   const about = facts.filter(({ answerId }) => answerId != null);
   const reviews = new Map(
     about
@@ -25,6 +25,7 @@ export function pairScores(
   );
   return about.flatMap((fact) => {
     const judge = scoreOf(fact, ANSWER_JUDGED);
-    return judge === undefined ? [] : { judge, expert: reviews.get(fact.answerId) };
+    if (judge === undefined) return [];
+    return { judge, expert: reviews.get(fact.answerId), isReviewed: reviews.has(fact.answerId) };
   });
 }

@@ -300,6 +300,7 @@ describeInBrowser('the product pages', () => {
       exposure_event_type: 'custom.not_yet_sent',
     });
 
+    await page.waitForURL(/tab=setup/);
     await link(page, 'Events').click();
     await see(page, 'offers-0-0');
     await field(page, 'Event type').click();

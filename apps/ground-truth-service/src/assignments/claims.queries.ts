@@ -16,6 +16,8 @@ import type { Shortfall } from './shortfall';
 
 export type Held = Head & { assignedAt: Date; question: string };
 
+type Offer = Pick<Dataset, 'key' | 'requiredCourseId' | 'judge'>;
+
 const HELD = sql`${HEAD}, left(i.question, 200) AS question`;
 
 /** Word for word the predicate of the index `items_queues`. */
@@ -30,7 +32,13 @@ const LAPSES_AT_ONCE = 1000;
  * ahead of the others steps over all of their own work at once. The queue of items that nobody has
  * reviewed comes last. There is no outer `ORDER BY`, which would read, and lock, in every queue.
  */
-function unreviewedBy(userId: string, datasetKey: Sql, where: Sql, limit: number, lock = sql``) {
+function unreviewedBy(
+  userId: string,
+  datasetKey: Sql,
+  where: Sql,
+  limit: number,
+  { order = sql`seq`, lock = sql`` } = {},
+) {
   const pool = sql`FROM items WHERE dataset_key = ${datasetKey} AND ${IN_POOL}`;
   const last = sql`ORDER BY reviewed_by DESC LIMIT 1`;
   return sql`WITH RECURSIVE queues AS (
@@ -38,7 +46,7 @@ function unreviewedBy(userId: string, datasetKey: Sql, where: Sql, limit: number
         UNION ALL
         SELECT (SELECT reviewed_by ${pool} AND reviewed_by < queue ${last}) FROM queues WHERE queue > '{}')
       SELECT id FROM queues, LATERAL (
-        SELECT id ${pool} AND reviewed_by = queue AND ${where} ORDER BY seq LIMIT ${limit} ${lock}) AS waiting
+        SELECT id ${pool} AND reviewed_by = queue AND ${where} ORDER BY ${order} LIMIT ${limit} ${lock}) AS waiting
       WHERE ${notIn(userId, sql`queue`)} LIMIT ${limit}`;
 }
 
@@ -54,14 +62,19 @@ export const findHeld = (db: EntityManager, tenantId: string, userId: string): P
 /** `SKIP LOCKED` sends each concurrent caller on to other items, with no waiting and no retry. */
 export function claimItems(
   { db, actor, now }: Write,
-  datasetKey: number,
+  { key: datasetKey, judge }: Offer,
   limit: number,
   itemId?: string,
 ): Promise<Held[]> {
+  // Experts who lag behind would otherwise correct the judge by its first days. A captured id is a hash.
+  const order = judge?.sampleRate ? sql`id` : sql`seq`;
   const wanted = itemId
     ? sql`SELECT id FROM items WHERE dataset_key = ${datasetKey} AND id = ${itemId} AND ${IN_POOL}
             AND ${notIn(actor, sql`skipped_by || reviewed_by`)} ${SKIP_LOCKED}`
-    : unreviewedBy(actor, sql`${datasetKey}`, notSkippedBy(actor), limit, SKIP_LOCKED);
+    : unreviewedBy(actor, sql`${datasetKey}`, notSkippedBy(actor), limit, {
+        order,
+        lock: SKIP_LOCKED,
+      });
   return queryRows(
     db,
     sql`WITH i AS (
@@ -84,14 +97,10 @@ const anyHeld = (condition: Sql) =>
   anyItem(sql`assigned_to IS NOT NULL AND ${condition}`, sql`assigned_to`);
 
 /** The datasets in which something waits for the writer, oldest first. */
-export const findOffers = ({
-  db,
-  tenantId,
-  actor,
-}: Write): Promise<Pick<Dataset, 'key' | 'requiredCourseId'>[]> =>
+export const findOffers = ({ db, tenantId, actor }: Write): Promise<Offer[]> =>
   queryRows(
     db,
-    sql`SELECT key, required_course_id AS "requiredCourseId" FROM datasets d
+    sql`SELECT key, required_course_id AS "requiredCourseId", judge FROM datasets d
         WHERE tenant_id = ${tenantId} AND ${anyWaitsFor(actor)} ORDER BY key`,
   );
 

@@ -87,11 +87,11 @@ export class ClaimsService {
     const requested = itemId ? 1 : request.limit;
     const items: Held[] = [];
     let obstacle: Problem | undefined;
-    for (const { key, requiredCourseId } of offers) {
+    for (const offer of offers) {
       // A dataset that the caller is not trained for does not keep them from the others.
-      const untrained = obstacleTo(requiredCourseId);
+      const untrained = obstacleTo(offer.requiredCourseId);
       if (untrained) obstacle ??= untrained;
-      else items.push(...(await claimItems(write, key, requested - items.length, itemId)));
+      else items.push(...(await claimItems(write, offer, requested - items.length, itemId)));
       if (items.length === requested) break;
     }
     if (obstacle && items.length === 0) throw obstacle;

@@ -60,6 +60,17 @@ describe('a production answer', () => {
     expect(Math.abs(captured.length - 16)).toBeLessThan(10);
   });
 
+  it('goes to experts in no order of time, so that a backlog biases nothing', async () => {
+    await configure({ capture: { sampleRate: 1 } });
+    for (let half = 0; half < 2; half++)
+      await probe.publishEvents(Array.from({ length: 30 }, () => exchange(`Half ${half}`)).flat());
+    const halves = new Map((await browse({ limit: 200 })).map(({ id, answer }) => [id, answer]));
+    const { body } = await service.as('sme').post('/v1/assignments/self-serve', { limit: 30 });
+    expect(new Set(body.assigned.map(({ id }) => halves.get(id)))).toEqual(
+      new Set(['Half 0', 'Half 1']),
+    );
+  });
+
   it("keeps another dataset's scores, and a name that both use is warned of", async () => {
     const rubric = [{ name: 'safe', kind: 'boolean' }];
     await configure({ rubric, judge: { sampleRate: 1 } }, 'safety');

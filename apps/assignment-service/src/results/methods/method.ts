@@ -20,8 +20,15 @@ export interface ArmOutcome {
   contributors: number;
   comparison: Comparison;
   daily: DailyResult[];
-  /** For a judged metric. `unpaired` counts the experts' scores of answers that have none from the judge. */
-  judged?: { judgeMean: number | null; reviewed: number; unpaired: number };
+  /** For a judged metric. */
+  judged?: {
+    judgeMean: number | null;
+    reviewed: number;
+    /** Answers that an expert has scored, and the judge has not. */
+    unpaired: number;
+    /** Answers that the judge has scored, and an expert has decided on without that score. */
+    unscored: number;
+  };
 }
 
 /** Which units an analysis is of, and of how many such analyses it is one. */
