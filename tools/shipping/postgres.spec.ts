@@ -259,8 +259,12 @@ it('works with a private certificate authority, and says what to do without it',
   await log(await start('event-ingestion-service', { DATABASE_URL }), 'first').expect(200);
 });
 
+/** Every route and every write, and each service's busiest work. All the tests take minutes more. */
+const CHOSEN = '(conformance|assignments|tallies|intake|windows|claims|capture)\\.spec';
+
 it("passes the services' own tests through PgBouncer, with only the documented grants", async () => {
-  const services = '^(?!.*/kafka\\.spec).*/apps/[\\w-]+-service/';
+  const specs = process.env.ALL_SERVICE_TESTS ? '' : `(.*/)?${CHOSEN}`;
+  const services = `^(?!.*/kafka\\.spec).*/apps/[\\w-]+-service/${specs}`;
   const output = await run('npx', ['jest', '--json', '--silent', services], {
     env: { ...process.env, TEST_AS_COMPANY: 'true' },
   });

@@ -251,11 +251,12 @@ describe('the report', () => {
     await configure({ capture: { sampleRate: 1 } });
     model.reply = ({ answer }) => ({ correct: answer !== 'D', helpful: 5, tone: 'warm' });
     await probe.publishEvents([...'ABCDE'].flatMap((answer) => exchange(answer)));
-    for (const [correct, helpful] of Object.values(expert))
-      await review('alice', await claimOne('alice'), {
-        approve: true,
-        scores: { correct, helpful },
-      }).expect(200);
+    const items = await browse();
+    for (const [text, [correct, helpful]] of Object.entries(expert)) {
+      const itemId = items.find(({ answer }) => answer === text).id;
+      const [item] = (await judge.claim('alice', { dataset: 'faq', itemId })).body.assigned;
+      await review('alice', item, { approve: true, scores: { correct, helpful } }).expect(200);
+    }
   });
 
   it('sets the judge against the experts, the greatest differences first', async () => {
