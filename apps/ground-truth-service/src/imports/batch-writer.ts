@@ -21,14 +21,11 @@ export interface Run {
 /** What became of a batch's readings. One that is absent is a duplicate. */
 type Results = Map<Reading, RowResult>;
 
-/** A file says nothing of a field that it has no column for, so an update leaves that alone. */
-function patchFor({ item, layout, hasBucket, hasStatus }: Reading, asDrafts: boolean): Patch {
-  const { id, bucket, status, question, metadata, ...fields } = item;
-  const stated = Object.entries(fields).filter(
-    ([field, value]) => field in layout.mapping || (value !== null && value.length > 0),
-  );
+/** An update leaves alone what the row says nothing of. */
+function patchFor({ item, stated, hasBucket, hasStatus }: Reading, asDrafts: boolean): Patch {
+  const { id, bucket, status, question, metadata } = item;
   return {
-    ...Object.fromEntries(stated),
+    ...Object.fromEntries(stated.map((field) => [field, item[field]])),
     ...(hasBucket && { bucket }),
     ...((hasStatus || asDrafts) && { status }),
     id,

@@ -29,6 +29,33 @@ describe('an import that updates', () => {
     expect(await revise(file)).toMatchObject({ updated: 0, duplicates: 3 });
   });
 
+  const [system, user, assistant] = ['system', 'user', 'assistant'].map((role) => ({
+    role,
+    content: `From the ${role}`,
+  }));
+  const question = 'Why?';
+
+  it.each([
+    [
+      { input: [system, user], ideal: ['right', 'wrong'] },
+      { input: [user], ideal: ['right'] },
+      { history: [], answer: 'right', acceptedAnswers: [] },
+    ],
+    [{ question, answer: ['a', 'b'] }, { question, answer: ['a'] }, { acceptedAnswers: [] }],
+    [{ question, context: 'Old.' }, { question, context: '' }, { refs: [] }],
+    [{ question, system: 'Old.' }, { question, system: '' }, { history: [] }],
+    [
+      { messages: [user, assistant] },
+      { messages: [{ ...user, content: 'New?' }] },
+      { answer: null },
+    ],
+    [{ input: [user, assistant], ideal: 'a' }, { input: [user], ideal: 'a' }, { candidate: null }],
+  ])('removes from %j what %j no longer has', async (before, after, item) => {
+    await upload(toLines([{ id: '1', ...before }])).expect(200);
+    expect(await revise(toLines([{ id: '1', ...after }]))).toMatchObject({ updated: 1 });
+    expect(await browse()).toMatchObject([item]);
+  });
+
   it('reopens an approved item whose words change, unless the file approves it', async () => {
     await seed(numbered(3).map((row) => ({ ...row, status: 'approved' })));
     const [first, second, third] = numbered(3);

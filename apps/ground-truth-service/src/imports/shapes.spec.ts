@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import { toLines, useGroundTruth } from '../ground-truth.fixtures';
 
 const { upload, browse } = useGroundTruth();
@@ -79,6 +80,10 @@ describe("a model's answer beside the truth", () => {
     ['output', 'target'],
     ['prediction', 'answer'],
     ['Answer', 'Correct Answer'],
+    ['response', 'ideal_response'],
+    ['response', 'reference_response'],
+    ['answer', 'gt_answer'],
+    ['output', 'outputGold'],
   ])('is the candidate: %s and %s', (model, truth) =>
     expectItems(
       `question,${model},${truth}\nWhy?,Wrong,Right`,
@@ -170,6 +175,13 @@ describe('multiple choice', () => {
       [warning],
     ),
   );
+
+  it('counts a blank option too', () =>
+    expectItems(
+      'question,A,B,C,D,label\nq0,w,x,y,z,0\nq1,w,x,y,z,3\nq2,one,,three,four,2\nq3,,x,,z,3',
+      [...'ADCD'].map((answer) => ({ answer })),
+      ['with 0 for the first.', 'Row 4 and 1 more: An option before the last is blank'],
+    ));
 
   it('takes a number for the text of an option where all of them are', () =>
     expectItems(
@@ -449,4 +461,40 @@ describe('the export of a tracing tool', () => {
 it('a file of unknown columns is refused with them, though a row holds a known word', async () => {
   const { body } = await upload('Kind,Text\nremark,Fine.\nquestion,Why?\nremark,So.').expect(400);
   expect(body.error.message).toContain('Its columns are: "Kind", "Text"');
+});
+
+describe('a column that is left over', () => {
+  it.each([
+    [{ premise: 'P.', question: 'cause', answer: 'A' }, 'may need it: "premise"'],
+    [{ inputs: { question: 'Q?', document: 'D' }, outputs: 'A' }, 'may need it: "inputs.document"'],
+    [{ question: 'Q?', answer_1: 'a', answer_2: 'b', answer: '2' }, '"answer_1", "answer_2"'],
+    [{ question: 'Q?', response: 'A', expertAnswer: 'B' }, 'an option: "expertAnswer"'],
+  ])('gets a warning in %j', (row, warning) => expectItems([row], [{}], [warning]));
+
+  it('gets none if it only describes the row', () =>
+    expectItems('question,answer,response_time,question_type\nQ?,A,3,open', [{ answer: 'A' }]));
+});
+
+describe('a file that version 1 read correctly', () => {
+  it.each(['[]', '[[]]', '[["a","b"]]', '[{"role":"admin","text":"x"}]'])(
+    'still has the question %s',
+    (question) => expectItems(csv(['input', 'output'], [question, '0']), [{ question }]),
+  );
+
+  it('still has an object for its question', () => {
+    const question = json({ text: 'hi', lang: 'fr' });
+    return expectItems(csv(['input', 'output'], [question, 'salut']), [{ question }], ['whole']);
+  });
+
+  it.each([
+    ['context', 'c'],
+    ['retrieved_contexts', ['c', 'd']],
+    ['system_prompt', 'Be brief.'],
+    ['chat_history', [user('Hi')]],
+    ['accepted_answers', ['a', 'b']],
+  ])('keeps its ids with a column %s', (column, value) => {
+    const metadata = [typeof value === 'string' ? value : json(value)];
+    const id = hash('sha256', json(['default', 'q', 'a', [], [], metadata])).slice(0, 20);
+    return expectItems([{ question: 'q', answer: 'a', [column]: value }], [{ id }]);
+  });
 });

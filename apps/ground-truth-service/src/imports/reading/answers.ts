@@ -8,6 +8,8 @@ export interface Answers {
   texts: string[];
   /** Whether the value holds nothing besides. */
   isWhole: boolean;
+  /** Whether it has room for several, however many it holds. */
+  isList?: boolean;
 }
 
 const KEYS =
@@ -27,7 +29,11 @@ function inObject(value: Record<string, unknown>, depth: number): Answers | unde
   const spare = keys.filter(
     (other) => other !== key && !/^(role|from|aliases|answer_start)$/i.test(other),
   );
-  return { texts: [...found.texts, ...aliases], isWhole: found.isWhole && spare.length === 0 };
+  return {
+    texts: [...found.texts, ...aliases],
+    isWhole: found.isWhole && spare.length === 0,
+    isList: found.isList === true || keyCalled('aliases') !== undefined,
+  };
 }
 
 /** Nothing for a structure that is itself the answer, such as a form to be filled in. Numbers must be text. */
@@ -51,5 +57,6 @@ export function answersIn(value: unknown, depth = 0): Answers | undefined {
   return {
     texts: found.flatMap(({ texts }) => texts),
     isWhole: found.every(({ isWhole }) => isWhole),
+    isList: true,
   };
 }

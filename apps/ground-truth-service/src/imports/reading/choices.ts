@@ -7,6 +7,8 @@ export interface Option {
   text: string;
   /** Where the options say so themselves. */
   isRight?: boolean;
+  /** Among the columns of options, from 0. A blank one before it counts too. */
+  place?: number;
 }
 
 export interface OptionColumn {
@@ -93,6 +95,13 @@ export function withOptions(question: string, options: Option[]): string {
   return `${question}\n\n${options.map(({ label, text }) => `${label}. ${text}`).join('\n')}`;
 }
 
+export const optionAt = (options: Option[], wanted: number): Option | undefined =>
+  options.find(({ place }, at) => (place ?? at) === wanted);
+
+/** How many places the options take up, with the gaps between them. */
+export const spanOf = (options: Option[]): number =>
+  (options.at(-1)?.place ?? options.length - 1) + 1;
+
 export interface Labelled {
   options: Option[];
   answer: string;
@@ -111,7 +120,9 @@ export const isNumeric = ({ options, answer }: Labelled): boolean =>
 export function numberingOf(sample: Labelled[], likely: 0 | 1): Numbering {
   const rows = sample.filter(isNumeric);
   const fits = (from: number) =>
-    rows.every(({ options, answer }) => options[Number(answer) - from] !== undefined);
+    rows.every(
+      ({ options, answer }) => Number(answer) >= from && Number(answer) - from < spanOf(options),
+    );
   const starts = ([likely, likely ? 0 : 1] as const).filter(fits);
   const areTexts = rows.every(({ options, answer }) => options.some(({ text }) => text === answer));
   if (areTexts || starts[0] === undefined)

@@ -4,7 +4,15 @@ import type { Turn } from '../../items/item';
 import { answersIn } from './answers';
 import type { Cells } from './cells';
 import { exchangeIn, turnsIn } from './chat';
-import { isNumeric, type Numbering, type Option, optionsIn, withOptions } from './choices';
+import {
+  isNumeric,
+  type Numbering,
+  type Option,
+  optionAt,
+  optionsIn,
+  spanOf,
+  withOptions,
+} from './choices';
 import { nestedQuestion } from './unpack';
 
 export interface Exchange {
@@ -13,10 +21,13 @@ export interface Exchange {
   answer: string | undefined;
   acceptedAnswers: string[];
   candidate: string | undefined;
+  /** Whether the row has a place for each, so that leaving it empty says something. */
+  states: Record<'earlier' | 'answer' | 'acceptedAnswers' | 'candidate', boolean>;
 }
 
 interface Asked extends Pick<Exchange, 'question' | 'earlier'> {
   reply?: string | undefined;
+  isChat?: true;
 }
 
 /** Columns that hold several answers as a rule. In any other, a list may be one answer. */
@@ -44,7 +55,7 @@ function askedInChat(cells: Cells, role: 'question' | 'chat', turns: Turn[]): As
       `${cells.quoted(role)} ends in more than a question and its answer, such as a tool call or an image. That part is kept in metadata.`,
     );
   }
-  return { question: asked.content, earlier, reply: reply?.content };
+  return { question: asked.content, earlier, reply: reply?.content, isChat: true };
 }
 
 function askedIn(cells: Cells): Asked {
@@ -123,12 +134,24 @@ export function answersUnder(
 const isPlainList = (value: unknown): boolean =>
   Array.isArray(value) && value.length > 0 && value.every((entry) => typeof entry === 'string');
 
+/** Whether the answer's column gives all the right answers, though there may be only one. */
+export function listsAnswers(cells: Cells): boolean {
+  if (cells.isCalled('answer', LISTS)) return true;
+  const value = cells.structure('answer', { numbersAsText: true });
+  const isText =
+    typeof cells.row.value('answer') === 'string' &&
+    (cells.row.isJson || !cells.isCalled('answer', WRAPPERS) || isPlainList(value));
+  return !isText && answersIn(value)?.isList === true;
+}
+
 export function optionsOf(cells: Cells): Option[] | undefined {
   const { optionColumns } = cells.layout;
-  const inColumns = optionColumns.flatMap(({ label }) => {
+  const inColumns = optionColumns.flatMap(({ label }, place) => {
     const text = cells.text(`option ${label}`);
-    return text?.trim() ? { label, text } : [];
+    return text?.trim() ? { label, text, place } : [];
   });
+  if (spanOf(inColumns) > inColumns.length)
+    cells.warn('An option before the last is blank. The others keep their letters and numbers.');
   if (inColumns.length === 0 && cells.row.value('options') == null) return undefined;
   const isScored = cells.isCalled('options', /(scores|targets)$/);
   const options =
@@ -153,7 +176,7 @@ function labelOf(
 ): string {
   const column = cells.quoted('answer');
   const { from = 'text', isSure = true } = isNumeric({ options, answer }) ? numbering() : {};
-  const counted = from === 'text' ? undefined : options[Number(answer) - from];
+  const counted = from === 'text' ? undefined : optionAt(options, Number(answer) - from);
   if (counted) {
     const doubt = isSure
       ? ''
@@ -178,7 +201,7 @@ function labelOf(
 
 export function exchangeOf(cells: Cells, numbering: () => Numbering): Exchange {
   const { row } = cells;
-  const { question, earlier, reply } = askedIn(cells);
+  const { question, earlier, reply, isChat = false } = askedIn(cells);
   const options = optionsOf(cells);
   let answers = answersUnder(cells, 'answer');
   if (options && answers.length > 0)
@@ -201,11 +224,18 @@ export function exchangeOf(cells: Cells, numbering: () => Numbering): Exchange {
     answers.length + accepted.length > 1 || answer === undefined
       ? new Set([...answers, ...accepted])
       : [];
+  const isScored = options?.some(({ isRight }) => isRight !== undefined) ?? false;
   return {
     question: options ? withOptions(question, options) : question,
     earlier,
     answer,
     acceptedAnswers: [...others].filter((each) => each !== answer),
     candidate,
+    states: {
+      earlier: isChat || row.has('chat'),
+      answer: row.has('answer') || isChat || isScored || answer !== undefined,
+      acceptedAnswers: row.has('acceptedAnswers') || isScored || listsAnswers(cells),
+      candidate: row.has('candidate') || (isChat && row.has('answer')),
+    },
   };
 }

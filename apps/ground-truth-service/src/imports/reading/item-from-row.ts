@@ -14,12 +14,24 @@ import {
 import type { Cells } from './cells';
 import { turnsIn } from './chat';
 import type { Numbering } from './choices';
-import { exchangeOf } from './exchange';
+import { type Exchange, exchangeOf, listsAnswers } from './exchange';
 import type { Role } from './layout';
+
+const OPTIONAL_FIELDS = [
+  'answer',
+  'acceptedAnswers',
+  'candidate',
+  'history',
+  'refs',
+  'tags',
+] as const;
+type OptionalField = (typeof OPTIONAL_FIELDS)[number];
 
 /** An item, and whether the row gave these fields or they are defaults. */
 export interface RowItem {
   item: Content;
+  /** The fields that the row speaks of, if only to leave them empty. */
+  stated: OptionalField[];
   hasStatus: boolean;
   hasBucket: boolean;
 }
@@ -100,19 +112,45 @@ function tagsIn({ row }: Cells): string[] {
   return tags.map(String).filter((tag) => tag !== '');
 }
 
-/** The same for the same row, whatever the file's format and the order of its columns. */
-function idFor(item: Omit<Content, 'id'>): string {
-  const { bucket, question, answer, history, refs, metadata, acceptedAnswers, candidate } = item;
-  // The last two count as metadata, which they were in version 1, so that its ids stay.
+/**
+ * The same for the same row, whatever the order of its columns. Cells that were metadata in version 1
+ * count as that, so that its ids stay.
+ */
+function idFor(cells: Cells, item: Omit<Content, 'id'>, earlier: Turn[]): string {
+  const { bucket, question, answer, metadata, acceptedAnswers, candidate } = item;
+  const cell = (role: Role): unknown[] => (cells.text(role)?.trim() ? [cells.row.value(role)] : []);
+  const turns = turnsIn(cells.structure('history'));
+  const wasHistory = cells.isCalled('history', /^history$/);
   const rest = [
     ...Object.values(metadata),
-    ...acceptedAnswers,
-    ...(candidate ? [candidate] : []),
+    ...cell('system'),
+    ...cell('passages'),
+    ...cell('acceptedAnswers'),
+    ...cell('candidate'),
+    ...(turns && !wasHistory ? cell('history') : []),
+    ...(acceptedAnswers.length > 0 && (!cells.row.has('acceptedAnswers') || listsAnswers(cells))
+      ? acceptedAnswers
+      : []),
+    ...(candidate && cell('candidate').length === 0 ? [candidate] : []),
   ].map((value) => (typeof value === 'string' ? value : JSON.stringify(value)));
+  const history = [...(turns && wasHistory ? turns : []), ...earlier];
+  const refs = [cells.row.structured('refs') ?? []].flat();
   return hash(
     'sha256',
     JSON.stringify([bucket, question, answer || null, history, refs, rest.sort()]),
   ).slice(0, 20);
+}
+
+function statedIn({ row }: Cells, { states }: Exchange): OptionalField[] {
+  const isStated: Record<OptionalField, boolean> = {
+    answer: states.answer,
+    acceptedAnswers: states.acceptedAnswers,
+    candidate: states.candidate,
+    history: states.earlier || row.has('history') || row.has('system'),
+    refs: row.has('refs') || row.has('passages'),
+    tags: row.has('tags'),
+  };
+  return OPTIONAL_FIELDS.filter((field) => isStated[field]);
 }
 
 function metadataIn(
@@ -147,7 +185,8 @@ export function itemFromRow(cells: Cells, numbering: () => Numbering): RowItem {
   const history = historyIn(cells);
   const given = fitting(cells, 'metadata', (value) => (isJsonObject(value) ? value : undefined));
   const refs = refsIn(cells);
-  const { question, earlier, answer, acceptedAnswers, candidate } = exchangeOf(cells, numbering);
+  const exchange = exchangeOf(cells, numbering);
+  const { question, earlier, answer, acceptedAnswers, candidate } = exchange;
   if (answer === undefined && status !== 'approved') warnOfNoAnswer(cells);
 
   // Elsewhere a blank means that the answer is still to be written.
@@ -166,7 +205,8 @@ export function itemFromRow(cells: Cells, numbering: () => Numbering): RowItem {
     metadata: metadataIn(cells, given),
   };
   return {
-    item: { id: nameIn(cells, 'id') ?? idFor(item), ...item },
+    item: { id: nameIn(cells, 'id') ?? idFor(cells, item, earlier), ...item },
+    stated: statedIn(cells, exchange),
     hasStatus: status !== undefined,
     hasBucket: bucket !== undefined,
   };

@@ -51,12 +51,15 @@ export class ItemReader {
     let total = 0;
     for (const cells of flat) {
       try {
-        const { item, hasStatus, hasBucket } = itemFromRow(cells, () => this.numberingFor(cells));
+        const { item, stated, hasStatus, hasBucket } = itemFromRow(cells, () =>
+          this.numberingFor(cells),
+        );
         if (this.query.asDrafts) item.status = 'draft';
         const size = flat.length > 1 ? sizeOf(item) : 0;
         // Spreading these costs a tenth of the time that reading a row takes.
         result.readings.push({
           item,
+          stated,
           hasStatus,
           hasBucket,
           row: row.number,

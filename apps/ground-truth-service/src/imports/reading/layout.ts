@@ -2,6 +2,7 @@
 import { type Column, type Mapping, quote, simplify } from '@assay/files';
 import type { ImportQuery } from '../imports.dto';
 import { type OptionColumn, optionColumnsAmong } from './choices';
+import { looksLikeAnswer, looksLikeInput } from './lookalikes';
 
 const names = (list: string): string[] => list.trim().split(/\s+/);
 
@@ -9,10 +10,23 @@ const CHATS = names('messages conversations conversation');
 const QUESTIONS = names(`question prompt instruction input user_input query problem messages q
   inputs conversations conversation turns paragraphs qas question_text question_stem user_query user_message
   input_question inputs.question input_input inputs.input input_text ctx`);
+const joined = (firsts: string, seconds: string): string[] =>
+  names(firsts).flatMap((first) => names(seconds).map((second) => `${first}_${second}`));
+
+const SAID = 'answer response output completion reply answers responses outputs';
 /** Names that mean the truth even beside a column called `answer`, which is then a model's. */
-const TRUTHS = names(`ground_truth ground_truths ground_truth_answer expected_answer expected_output
-  expected_response ideal ideal_answer reference_answer reference_output reference_outputs correct_answer
-  gold_answer golden_answer gold_answers golden_answers true_answer`);
+const TRUTHS = [
+  ...new Set([
+    ...names(`ground_truth ground_truths ground_truth_answer expected_answer expected_output
+      expected_response ideal ideal_answer reference_answer reference_output reference_outputs
+      correct_answer gold_answer golden_answer gold_answers golden_answers true_answer`),
+    ...joined('ground_truth gt gold golden ideal expected reference ref true target desired', SAID),
+    // `correct_answers` are the accepted ones, and `answer_correct` is a verdict.
+    ...joined('correct', 'response output completion reply'),
+    ...joined(SAID, 'ground_truth gt gold ideal expected'),
+    'gt',
+  ]),
+];
 const REPLIES = names(
   'response output completion outputs output_answer outputs.answer output_output outputs.output',
 );
@@ -145,8 +159,15 @@ class Headers {
 function guessesAbout(headers: Headers, query: ImportQuery, hasOptions: boolean): string[] {
   const { question = '', answer, candidate } = headers.mapping;
   const guesses: string[] = [];
+  const unmentioned = new Set(headers.left);
+  const leftOver = (looksLike: (header: string) => boolean, what: string) => {
+    const found = [...unmentioned].filter(looksLike).slice(0, 20);
+    if (found.length > 0)
+      guesses.push(`Only kept in metadata, though ${what}: ${found.map(quote).join(', ')}.`);
+  };
   const rival = (role: string, taken: string, header?: string) => {
     if (header === undefined) return;
+    unmentioned.delete(header);
     guesses.push(
       `The ${role} is taken from ${quote(taken)}, and ${quote(header)} is kept in metadata. The option ${role} names another column.`,
     );
@@ -157,8 +178,13 @@ function guessesAbout(headers: Headers, query: ImportQuery, hasOptions: boolean)
   const medium = headers.find(MEDIA, PREFIXES);
   if (medium !== undefined)
     guesses.push(`The question may need ${quote(medium)}, which is only kept in metadata.`);
-  if (answer === undefined || query.answer !== undefined) return guesses;
-  rival('answer', answer, headers.find(query.header ? NAMES.answer : ['3']));
+  if (medium !== undefined) unmentioned.delete(medium);
+  leftOver(looksLikeInput, 'the question may need it');
+  if (query.answer !== undefined) return guesses;
+  if (answer !== undefined)
+    rival('answer', answer, headers.find(query.header ? NAMES.answer : ['3']));
+  leftOver(looksLikeAnswer, 'it may be the right answer or an option');
+  if (answer === undefined) return guesses;
   if (candidate !== undefined && query.candidate === undefined && candidate !== 'candidate')
     guesses.push(
       `${quote(answer)} is taken for the right answer, and ${quote(candidate)} for a model's. The options answer and candidate name other columns.`,

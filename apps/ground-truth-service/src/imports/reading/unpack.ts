@@ -1,10 +1,10 @@
 // Rows that hold their questions deeper down become flat rows, one for each question.
 import { isJsonObject } from '@assay/config-validation';
-import { type Row, simplify } from '@assay/files';
+import { quote, type Row, simplify } from '@assay/files';
 import type { Turn } from '../../items/item';
 import { answersIn } from './answers';
 import type { Cells } from './cells';
-import { turnsIn } from './chat';
+import { exchangeIn, turnsIn } from './chat';
 import { letterAt } from './choices';
 import { questionKeyAmong } from './layout';
 
@@ -35,13 +35,24 @@ function isSpelt(cells: Cells, text: string): boolean {
   return !cells.isOwnExport && /['"](stem|role)['"]:/.test(text);
 }
 
+/** Columns that hold a list as a rule. */
+const LISTS = /^(messages|conversations?|turns|paragraphs|qas)$/;
+
+/** Messages with their roles, one of which asks something. `[]` and `[["a", "b"]]` are mere lists. */
+function isChat(list: unknown[], text: string): boolean {
+  const turns = /['"](role|from|speaker|author|type)['"]\s*:/.test(text) && turnsIn(list);
+  return turns ? exchangeIn(turns) !== undefined : false;
+}
+
 /** The question's column as a list or an object. */
 export function nestedQuestion(cells: Cells): object | undefined {
   if (!cells.mayBeStructure('question')) return undefined;
   const value = cells.row.value('question');
-  return typeof value === 'string' && !isSpelt(cells, value)
-    ? undefined
-    : cells.structure('question');
+  if (typeof value !== 'string') return cells.structure('question');
+  const spelt = isSpelt(cells, value) ? cells.structure('question') : undefined;
+  const isMereList =
+    Array.isArray(spelt) && !cells.isCalled('question', LISTS) && !isChat(spelt, value);
+  return isMereList ? undefined : spelt;
 }
 
 /** SQuAD: an article's paragraphs, or a paragraph's questions. Each inherits what stands around it. */
@@ -119,6 +130,14 @@ function fromObject(cells: Cells, object: Record<string, unknown>): FlatRow[] | 
   const known = questionKeyAmong(keys);
   const key = known ?? (keys.length === 1 && isWrapper ? keys[0] : undefined);
   if (key === undefined) return undefined;
+  if (!isWrapper && key !== 'stem') {
+    const column = cells.quoted('question');
+    if (!/^(question|messages)$/i.test(key)) {
+      cells.warn(`${column} holds an object, whose whole text is taken for the question.`);
+      return undefined;
+    }
+    cells.warn(`The question is taken from the member ${quote(key)} of ${column}.`);
+  }
   const inner = (name: string) => `${header}.${name}`;
   if (!known)
     cells.warn(`The question is taken from the only member of ${cells.quoted('question')}.`);
