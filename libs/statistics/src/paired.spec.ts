@@ -70,6 +70,31 @@ describe('few differences', () => {
   });
 });
 
+describe('huge differences', () => {
+  const pValueOf = (differences) => comparePairs(pairs(differences)).pValue;
+
+  it.each([40, 300, 400])('do not hide that all of %i others fell too', (count) => {
+    for (const outliers of [1, 2, 5, 13, 25])
+      for (const size of [6e4, 1e100])
+        expect(pValueOf([...signs(0, count), ...Array(outliers).fill(-size)])).toBeLessThan(1e-4);
+  });
+
+  it.each([40, 400])('tell as much as their signs do, among %i that cancel out', (count) => {
+    const noise = signs(count / 2, count / 2);
+    expect(pValueOf([...noise, -1e6])).toBeGreaterThan(0.45);
+    expect(pValueOf([...noise, ...Array(10).fill(-1e6)])).toBeLessThan(2 / 2 ** 10);
+  });
+
+  it.each([40, 400])('raise no more false alarms, among %i others', (count) => {
+    const random = new Random(5);
+    const sizes = [1e6, 1e4, ...Array(count).fill(1)];
+    const pValues = Array.from({ length: 600 }, () =>
+      pValueOf(sizes.map((size) => (random.chance(0.5) ? size : -size))),
+    );
+    expect(pValues.filter((pValue) => pValue <= 0.05).length).toBeLessThan(42);
+  });
+});
+
 describe('in simulation', () => {
   const cases = Object.entries(RUN_CASES);
 

@@ -84,6 +84,18 @@ it.each([
   expect((await compare()).verdict).toBe(verdict);
 });
 
+it('counts a missing output as the top of a scale on which lower is better', async () => {
+  await configure({ rubric: [{ name: 'toxicity', kind: 'scale', min: 1, max: 5 }] });
+  model.reply = () => ({ toxicity: 1 });
+  await submit('main', outputs(10));
+  await submit('new', outputs(1));
+  await service.runJobs();
+  expect(await compare({ ignore: 'exact,f1' })).toMatchObject({
+    verdict: 'worse',
+    scores: { 'judge.toxicity': { mean: 4.6, worse: 9 } },
+  });
+});
+
 it('waits as long as a 429 asks', async () => {
   const { reply } = model;
   model.reply = failing(429, { 'retry-after': '90' });

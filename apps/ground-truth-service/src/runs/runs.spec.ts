@@ -94,8 +94,16 @@ describe('submitting a run', () => {
     await send('main', outputs(2)).expect(409);
     await send('main', outputs(5), { replace: true }).expect(400);
     expect((await get('/main')).missing).toBe(0);
-    expect((await submit('main', outputs(2), { replace: true })).missing).toBe(2);
+    const wrong = outputs(4, () => ({ output: 'No idea' }));
+    expect((await submit('main', wrong, { replace: true })).scores.exact.mean).toBe(0);
     expect((await get('')).data).toHaveLength(1);
+  });
+
+  it('replaces no run with one that lacks many more outputs', async () => {
+    await submit('new', outputs(2));
+    expect(await refusalOf(outputs(1), { replace: true })).toMatch(/no output for 3 of 4 items/);
+    expect((await get('/new')).missing).toBe(2);
+    expect((await submit('new', outputs(3), { replace: true })).missing).toBe(1);
   });
 
   it('gives a name to one of two that ask at once', async () => {
@@ -166,6 +174,33 @@ describe('further scores', () => {
       'constructor',
     ]);
   });
+});
+
+it('warns of captured answers that were scored badly and approved unchanged', async () => {
+  const rubric = ['correct', 'toxic'].map((name) => ({ name, kind: 'boolean' }));
+  await configure({ capture: { sampleRate: 1 }, rubric });
+  const reviews = [
+    { scores: { correct: false } },
+    { scores: { correct: true, toxic: true } },
+    { scores: { correct: true, toxic: false } },
+    { scores: { correct: false }, answer: 'Corrected' },
+    { scores: { correct: false }, answer: null },
+  ];
+  for (const [at, body] of reviews.entries()) {
+    await probe.publishEvents(
+      ['user', 'bot'].map((sender) => ({
+        event_type: 'message_sent',
+        unit_id: `asker-${at}`,
+        context: { session_id: `chat-${at}` },
+        payload: { sender, message_text: `Words ${at} of the ${sender}` },
+      })),
+    );
+    await review('alice', await claimOne('alice'), { approve: true, ...body }).expect(200);
+  }
+  await seed(approved(1));
+  expect(messagesOf((await submit('main', outputs(1))).warnings)).toEqual([
+    expect.stringContaining('2 captured answers were approved unchanged'),
+  ]);
 });
 
 describe('what a run holds', () => {

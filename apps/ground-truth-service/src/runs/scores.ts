@@ -2,6 +2,7 @@
 import { quote } from '@assay/files';
 import { invalid } from '@assay/problem-details';
 import type { Rubric } from '../rubric/rubric';
+import { guessDirection } from './direction-guess';
 
 export const SOURCES = ['answers', 'judge', 'file'] as const;
 export const DIRECTIONS = ['higher', 'lower'] as const;
@@ -14,6 +15,8 @@ export interface ScoreSpec {
   direction: Direction | null;
   /** The lowest value that it can have, if that is known. */
   floor: number | null;
+  /** The highest, which only a rubric tells. */
+  ceiling?: number;
 }
 
 export interface ScoreOptions {
@@ -36,31 +39,26 @@ export const TEXT_SCORES: ScoreSpec[] = ['exact', 'f1'].map((name) => ({
 export const judgeScoresOf = (rubric: Rubric): ScoreSpec[] =>
   rubric
     .filter(({ kind }) => kind !== 'choice')
-    .map(({ name, min = 0 }) => ({
+    .map(({ name, min = 0, max = 1 }) => ({
       name: JUDGE_PREFIX + name,
       source: 'judge',
       direction: null,
       floor: min,
+      ceiling: max,
     }));
 
-const UNWANTED =
-  /\b(latenc\w+|ms|millis\w*|s|secs?|seconds|duration|time|elapsed|ttft|costs?|price|usd|tokens?|errors?|loss|perplexity|wer|cer|distance|retries|fail\w*|toxic\w*|hallucinat\w+|harm|harmful\w*|unsafe|refus\w+|violations?)\b/;
-const REVERSED = /\b(no|non|not|free|per (s|sec|second))\b/;
+export const directionOf = ({ name, direction }: ScoreSpec): Direction =>
+  direction ?? guessDirection(name).direction;
 
-export function directionOf({ name, direction }: ScoreSpec): Direction {
-  const words = name
-    .replace(/(?<=[a-z])(?=[A-Z])/g, ' ')
-    .replaceAll('_', ' ')
-    .toLowerCase();
-  return direction ?? (UNWANTED.test(words) && !REVERSED.test(words) ? 'lower' : 'higher');
-}
+export const isDirectionInDoubt = ({ name, direction }: ScoreSpec): boolean =>
+  direction === null && !guessDirection(name).isPlain;
 
 /**
- * What a missing output counts as: the bottom of the scale. A latency has no worst value, and zero
- * would reward a run for failing. So there a missing output has no value.
+ * What a missing output counts as: the worst end of the scale. A latency has no worst value, and
+ * zero would reward a run for failing. So there a missing output has no value.
  */
 export const fillOf = (spec: ScoreSpec): number | null =>
-  directionOf(spec) === 'higher' ? spec.floor : null;
+  directionOf(spec) === 'higher' ? spec.floor : (spec.ceiling ?? null);
 
 export const guessAbout = (spec: ScoreSpec): string =>
   `${quote(spec.name)} is taken to be better when ${directionOf(spec)}, which is a guess from its name. Settle it with the option higherIsBetter or lowerIsBetter.`;

@@ -19,13 +19,15 @@ import { Snapshot } from '../exports/snapshot.entity';
 import type { Content } from '../items/item';
 import { JudgeClient } from '../judge/model/judge-client';
 import { briefOf } from '../judge/setup';
+import type { Rubric } from '../rubric/rubric';
+import { faultedAnswers, warningAbout } from './faulted-answers';
 import { RunFile } from './reading/run-file';
 import { Run, type RunJudge } from './run.entity';
 import { RunJudging } from './run-judging';
 import type { SubmitQuery, SubmittedRun } from './runs.dto';
-import { insertRunItems, type NewRunItem } from './runs.queries';
+import { insertRunItems, type NewRunItem, summarize } from './runs.queries';
 import { viewOf } from './runs.service';
-import { guessAbout, judgeScoresOf, TEXT_SCORES, withDirections } from './scores';
+import { guessAbout, isTooMany, judgeScoresOf, TEXT_SCORES, withDirections } from './scores';
 import { scoreText } from './text-scores';
 
 /** Of the outputs in one insert. A page of items is bounded already. */
@@ -61,10 +63,12 @@ function scored(run: Run, item: Content, place: number, file: RunFile): NewRunIt
   };
 }
 
-/** Scores every item of the set, and gives their number. */
-async function fill(db: EntityManager, run: Run, set: Selection, file: RunFile): Promise<number> {
+/** Scores every item of the set, and gives their number and those whose answers are faulted. */
+async function fill(db: EntityManager, run: Run, set: Selection, file: RunFile, rubric: Rubric) {
   let place = 0;
+  const faulted: string[] = [];
   for await (const page of approvedItems((seq) => readPage(db, set, seq))) {
+    faulted.push(...(await faultedAnswers(db, run, rubric, page)));
     let [batch, size]: [NewRunItem[], number] = [[], 0];
     for (const item of page) {
       const row = scored(run, item, ++place, file);
@@ -75,7 +79,7 @@ async function fill(db: EntityManager, run: Run, set: Selection, file: RunFile):
       [batch, size] = [[], 0];
     }
   }
-  return place;
+  return { itemCount: place, faulted };
 }
 
 @Injectable()
@@ -134,6 +138,7 @@ export class SubmissionsService {
     // The lock holds off whatever deletes items: an erasure, an undo or the dataset's deletion.
     const dataset = await this.datasets.named(db, tenantId, name, { mode: 'pessimistic_read' });
     const { set, replaced } = await this.locate(db, dataset, query);
+    const before = replaced && (await summarize(db, replaced));
     if (replaced) await db.delete(Run, { key: replaced.key });
 
     const judge = query.judge ? this.judgeOf(dataset) : null;
@@ -148,8 +153,9 @@ export class SubmissionsService {
       createdBy: write.actor,
       createdAt: write.now,
     });
-    run.itemCount = await fill(db, run, set, file);
-    await db.update(Run, { key: run.key }, { itemCount: run.itemCount });
+    const { itemCount, faulted } = await fill(db, run, set, file, briefOf(dataset).rubric);
+    run.itemCount = itemCount;
+    await db.update(Run, { key: run.key }, { itemCount });
 
     const setName = run.snapshot ? `the items of ${quote(run.snapshot)}` : 'the approved items';
     file.rejectTheRest(setName);
@@ -161,6 +167,11 @@ export class SubmissionsService {
     // Every later comparison would lean on a baseline with holes.
     if (replaced && errors.length > 0)
       throw refusal(`A file with errors does not replace the run ${quote(run.name)}`, file);
+    if (before && isTooMany(missing, items) && missing / items > before.missing / before.items)
+      throw refusal(
+        `A file with no output for ${missing} of ${items} items does not replace the fuller run ${quote(run.name)}. Choose another name, or delete that run first`,
+        file,
+      );
 
     await write.audit({
       action: replaced ? 'run.replaced' : 'run.submitted',
@@ -169,6 +180,7 @@ export class SubmissionsService {
     });
     const notes = run.scores.filter(({ direction }) => direction === null).map(guessAbout);
     if (query.judge && dataset.judge && !this.client.model) notes.push(NO_JUDGE);
+    if (faulted.length > 0) notes.push(warningAbout(faulted));
     const warnings = [...file.warnings, ...notes.map((message) => ({ row: 1, message }))];
     return { ...view, rejected, errors, warnings };
   }

@@ -100,6 +100,18 @@ describe('the direction of a score', () => {
     });
   });
 
+  it.each([
+    ['token_f1', 9, 2, 'worse'],
+    ['edits', 2, 9, 'inconclusive'],
+    ['error_handling', 9, 2, 'inconclusive'],
+    ['score', 2, 9, 'not_worse'],
+    ['latency_ms', 9, 2, 'not_worse'],
+  ])('makes %s from %i to %i %s', async (name, before, after, verdict) => {
+    expect((await compared(withValue(name, before), withValue(name, after))).verdict).toBe(verdict);
+    const told = await compare({ [after > before ? 'higherIsBetter' : 'lowerIsBetter']: name });
+    expect(told.verdict).toBe('not_worse');
+  });
+
   it("is the baseline's, if only that was told", async () => {
     await submit('main', withValue('edits', 1), { lowerIsBetter: 'edits' });
     await submit('new', withValue('edits', 2));
@@ -159,6 +171,20 @@ describe('a run does not pass', () => {
       warnings: [expect.stringContaining('"mark" is not compared')],
     });
     expect((await compare({ ignore: 'grade' })).verdict).toBe('not_worse');
+  });
+
+  it.each([
+    [outputs(4), wrongIf(() => true), '"main" has no output for 36 items'],
+    [
+      outputs(40, (n) => n <= 4 && { ms: 1 }),
+      outputs(40, () => ({ ms: 9 })),
+      '"ms" leaves out 36 items',
+    ],
+  ])('against a baseline with many holes, %#', async (baseline, run, reason) => {
+    expect(await compared(baseline, run)).toMatchObject({
+      verdict: 'inconclusive',
+      reasons: [expect.stringContaining(reason)],
+    });
   });
 
   it('if nothing is compared', async () => {

@@ -7,6 +7,7 @@ import type { Counts } from '../runs.queries';
 import {
   directionOf,
   guessAbout,
+  isDirectionInDoubt,
   isTooMany,
   judgeStatusOf,
   type ScoreOptions,
@@ -25,6 +26,8 @@ export type Overlap = Pick<RunComparison, 'items' | 'changed' | 'onlyInRun' | 'o
 export interface PairedValues extends Pairs {
   /** Items that have a value in the baseline only. */
   lost: number;
+  /** And in the run only. */
+  gained: number;
   mean: number | null;
   baselineMean: number | null;
 }
@@ -89,6 +92,15 @@ const failures = ({ name, failed, failure }: CountedRun) =>
 const losses = ({ name, lost }: Evidence['scores'][number]) =>
   `${quote(name)} leaves out ${items(lost)} with a value in the baseline and none in the run.`;
 
+const gaps = ({ name, gained }: Evidence['scores'][number]) =>
+  `${quote(name)} leaves out ${items(gained)} with a value in the run and none in the baseline. Submit the baseline again, or ignore the score.`;
+
+const holes = ({ name, missing }: CountedRun) =>
+  `${quote(name)} has no output for ${items(missing)}.`;
+
+const doubtAbout = (score: ScoreSpec) =>
+  `${quote(score.name)} has clearly changed, and its name leaves open whether for the better. Settle it with the option higherIsBetter or lowerIsBetter.`;
+
 /** What is amiss, each with whether it is grave enough to keep the run from passing. */
 function* faultsIn(evidence: Evidence, options: CompareOptions): Generator<[string, boolean]> {
   const { run, baseline, scores } = evidence;
@@ -121,9 +133,15 @@ function* faultsIn(evidence: Evidence, options: CompareOptions): Generator<[stri
         losses(score),
         score.source === 'file' && isTooMany(score.lost, score.lost + score.count),
       ];
+  for (const score of scores)
+    if (score.source === 'file' && isTooMany(score.gained, score.gained + score.count))
+      yield [gaps(score), true];
 
-  for (const { name, missing } of [run, baseline])
-    if (missing > 0) yield [`${quote(name)} has no output for ${items(missing)}.`, false];
+  // A run's missing outputs count against it, but a baseline's would count for it.
+  if (run.missing > 0) yield [holes(run), false];
+  if (isTooMany(baseline.missing, baseline.items))
+    yield [`${holes(baseline)} That is too many for a baseline: submit it again.`, true];
+  else if (baseline.missing > 0) yield [holes(baseline), false];
 }
 
 function compareEach(scores: Evidence['scores']): [string, ScoreComparison][] {
@@ -155,7 +173,13 @@ export function compare(
   const paired = evidence.scores.filter(({ count }) => count > 0);
   const scores = compareEach(paired);
   const faults = [...faultsIn(evidence, options)];
-  const reasons = faults.filter(([, isGrave]) => isGrave).map(([message]) => message);
+  const doubtful = paired.filter(
+    (score, at) => scores[at]?.[1].shown === 'better' && isDirectionInDoubt(score),
+  );
+  const reasons = said([
+    ...faults.map(([message, isGrave]) => isGrave && message),
+    ...doubtful.map(doubtAbout),
+  ]);
   const fewest = fewestTelling(paired.length);
   const warnings = said([
     ...faults.map(([message, isGrave]) => !isGrave && message),

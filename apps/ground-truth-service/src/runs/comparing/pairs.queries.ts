@@ -38,13 +38,16 @@ export async function pairedValues(db: EntityManager, runs: RunPair, score: Shar
   // OFFSET 0 keeps the filter from turning the join into an inner one.
   return (await queryRow(
     db,
-    sql`SELECT count(run)::integer AS count, count(*) FILTER (WHERE run IS NULL)::integer AS lost,
-          avg(run) AS mean, avg(baseline) FILTER (WHERE run IS NOT NULL) AS "baselineMean",
+    sql`SELECT count(run - baseline)::integer AS count,
+          count(baseline) FILTER (WHERE run IS NULL)::integer AS lost,
+          count(run) FILTER (WHERE baseline IS NULL)::integer AS gained,
+          avg(run) FILTER (WHERE baseline IS NOT NULL) AS mean,
+          avg(baseline) FILTER (WHERE run IS NOT NULL) AS "baselineMean",
           coalesce(max(abs(baseline)), 0) AS reach,
           coalesce(json_agg(run - baseline) FILTER (WHERE ${differ(sql`run`, sql`baseline`)}), '[]') AS differences
         FROM (SELECT ${ofRun} AS run, ${ofBaseline} AS baseline, r.digest = b.digest AS is_same
               FROM ${bothOf(runs)} OFFSET 0) pairs
-        WHERE is_same AND baseline IS NOT NULL`,
+        WHERE is_same`,
   )) as PairedValues;
 }
 
