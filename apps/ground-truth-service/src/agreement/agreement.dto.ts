@@ -73,5 +73,10 @@ class BlindReviewView {
 
 export class ItemReviews extends ItemIdentity {
   @NestedField(() => BlindReviewView, { list }) reviews!: BlindReviewView[];
+  @NestedField(() => BlindReviewView, {
+    list: {},
+    description: 'Reviews of words that the item no longer has. They count for nothing.',
+  })
+  outdated!: BlindReviewView[];
   @DifferencesField() differences!: string[];
 }

@@ -1,5 +1,5 @@
 import { execute, queryRows, type Sql, sql } from '@assay/platform';
-import type { EntityManager } from 'typeorm';
+import { type EntityManager, MoreThan } from 'typeorm';
 import type { Head } from '../items/item-view';
 import { BlindReview, type Item, keyOf } from '../items/item.entity';
 import { HEAD } from '../items/items.queries';
@@ -10,14 +10,24 @@ export const IS_DISPUTED = sql`stage = 'disputed' AND status IN ('draft', 'skipp
 
 const ITEMS_AT_ONCE = 500;
 
-/** In order of their reviewers' names, and without drafts. */
+/** In order of their reviewers' names, and without drafts or outdated reviews. */
 export const findReviews = (db: EntityManager, item: Item): Promise<BlindReview[]> =>
-  db.find(BlindReview, { where: { ...keyOf(item), isDraft: false }, order: { reviewer: 'ASC' } });
+  db.find(BlindReview, {
+    where: { ...keyOf(item), isDraft: false, outdatedAfter: 0 },
+    order: { reviewer: 'ASC' },
+  });
+
+/** The reviews of words that the item no longer has, oldest first. */
+export const findOutdatedReviews = (db: EntityManager, item: Item): Promise<BlindReview[]> =>
+  db.find(BlindReview, {
+    where: { ...keyOf(item), outdatedAfter: MoreThan(0) },
+    order: { outdatedAfter: 'ASC', reviewer: 'ASC' },
+  });
 
 const opinionsWhere = (condition: Sql) =>
   sql`json_agg(json_build_object('reviewer', reviewer, 'status', r.status,
         'answerDigest', answer_digest, 'scores', r.scores) ORDER BY reviewer) AS opinions
-      FROM blind_reviews r WHERE NOT is_draft AND ${condition}`;
+      FROM blind_reviews r WHERE NOT is_draft AND outdated_after = 0 AND ${condition}`;
 
 /** The reviews of each item that has any. Needs a transaction. */
 export async function* opinionsByItem(

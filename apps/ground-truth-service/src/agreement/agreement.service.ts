@@ -11,12 +11,27 @@ import { conflict } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
 import { DatasetsService } from '../datasets/datasets.service';
 import { identityOf } from '../items/item-view';
+import type { BlindReview } from '../items/item.entity';
 import { type Address, ItemsService } from '../items/items.service';
 import { stageOf } from '../items/stages';
 import { AgreementTally } from './agreement-tally';
 import type { AgreementView, Dispute, ItemReviews } from './agreement.dto';
-import { findDisputes, findReviews, opinionsByItem } from './agreement.queries';
+import {
+  findDisputes,
+  findOutdatedReviews,
+  findReviews,
+  opinionsByItem,
+} from './agreement.queries';
 import { differencesIn } from './differences';
+
+const reviewViewOf = ({ reviewer, status, answer, scores, comment, at }: BlindReview) => ({
+  reviewer,
+  status,
+  answer,
+  scores,
+  comment,
+  at: at.toISOString(),
+});
 
 @Injectable()
 export class AgreementService {
@@ -65,9 +80,8 @@ export class AgreementService {
       const reviews = stage ? await findReviews(db, item) : [];
       return {
         ...identityOf(item),
-        reviews: reviews.map(({ reviewer, status, answer, scores, comment, at }) => {
-          return { reviewer, status, answer, scores, comment, at: at.toISOString() };
-        }),
+        reviews: reviews.map(reviewViewOf),
+        outdated: (await findOutdatedReviews(db, item)).map(reviewViewOf),
         differences: differencesIn(item.dataset.rubric ?? [], reviews),
       };
     });

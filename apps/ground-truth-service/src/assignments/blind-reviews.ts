@@ -31,7 +31,7 @@ export async function keepBlind(
   outcome: Outcome,
   work: Work,
 ): Promise<ItemChange> {
-  const own = { ...keyOf(item), reviewer: actor };
+  const own = { ...keyOf(item), reviewer: actor, outdatedAfter: 0 };
   const isDraft = outcome === 'saved' || outcome === 'skipped';
   await db.delete(BlindReview, isDraft ? { ...own, isDraft } : own);
   await db.insert(BlindReview, {

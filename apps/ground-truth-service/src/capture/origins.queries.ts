@@ -4,6 +4,7 @@ import type { EntityManager } from 'typeorm';
 import type { Dataset } from '../datasets/dataset.entity';
 import type { Action } from '../items/item';
 import type { Item } from '../items/item.entity';
+import { DECIDED } from '../items/items.queries';
 import type { Source, Transcript } from './transcript';
 
 export type Captured = { id: string } & Transcript & Source & UnitReference;
@@ -11,8 +12,9 @@ export type Captured = { id: string } & Transcript & Source & UnitReference;
 /** How far people have got with a captured item. */
 export type Progress = 'untouched' | 'drafted' | 'settled';
 
-/** Any other is a decision on the item, or a curator's edit. */
-const UNDECIDED: Action[] = ['captured', 'claimed', 'assigned', 'lapsed', 'skipped', 'saved'];
+const WORK: Action[] = ['saved', 'edited', 'revised'];
+/** Any other is a decision on the item. */
+const UNDECIDED: Action[] = ['captured', 'claimed', 'assigned', 'lapsed', 'skipped', ...WORK];
 
 const given = (captured: Captured[]) =>
   sql`jsonb_to_recordset(${JSON.stringify(captured)}) AS given (id text, question text, history jsonb, answer text,
@@ -45,17 +47,19 @@ export async function lockCaptured(
   );
   if (locked.length === 0) return new Map();
   // A statement of its own, to see the revisions of a review for which the lock had to wait.
-  const rows = await queryRows<{ id: string; actions: Action[] }>(
+  const rows = await queryRows<{ id: string; actions: Action[]; isFinal: boolean }>(
     db,
-    sql`SELECT id, i.action || ARRAY(SELECT action FROM revisions r WHERE (r.dataset_key, r.id) = (i.dataset_key, i.id)) AS actions
+    sql`SELECT id, i.action || ARRAY(SELECT action FROM revisions r WHERE (r.dataset_key, r.id) = (i.dataset_key, i.id)) AS actions,
+          i.is_rewritten OR i.status IN ${DECIDED} OR EXISTS (SELECT FROM revisions r
+            WHERE (r.dataset_key, r.id) = (i.dataset_key, i.id) AND r.status IN ${DECIDED}) AS "isFinal"
         FROM items i JOIN origins USING (dataset_key, id)
         WHERE dataset_key = ${key} AND id = ANY (${locked.map(({ id }) => id)})`,
   );
-  const progressOf = (actions: Action[]): Progress => {
-    if (actions.some((action) => !UNDECIDED.includes(action))) return 'settled';
-    return actions.includes('saved') ? 'drafted' : 'untouched';
+  const progressOf = ({ actions, isFinal }: (typeof rows)[number]): Progress => {
+    if (isFinal || actions.some((action) => !UNDECIDED.includes(action))) return 'settled';
+    return actions.some((action) => WORK.includes(action)) ? 'drafted' : 'untouched';
   };
-  return new Map(rows.map(({ id, actions }) => [id, progressOf(actions)]));
+  return new Map(rows.map((row) => [row.id, progressOf(row)]));
 }
 
 /** For locked items. An answer that a reviewer has begun to rewrite stays theirs. */
@@ -71,7 +75,7 @@ export async function reviseCaptured(
     db,
     sql`WITH given AS (SELECT * FROM ${given(captured)}), revised AS (
           UPDATE items i SET question = given.question, history = given.history, refs = given.refs, answer = ${answer},
-            size = octet_length(concat(given.question, given.history, given.refs, tags, metadata)),
+            size = octet_length(concat(given.question, given.history, given.refs, candidate, tags, metadata)),
             action = 'captured', updated_by = NULL, updated_at = ${now}
           FROM given, origins o
           WHERE i.dataset_key = ${key} AND i.id = given.id AND o.dataset_key = ${key} AND o.id = given.id

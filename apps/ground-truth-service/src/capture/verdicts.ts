@@ -1,7 +1,9 @@
 import { derivedUuid, TOPICS, unitKey } from '@assay/events';
 import { execute, queryRows, sql, type Write } from '@assay/platform';
 import { Injectable } from '@nestjs/common';
-import { answerIdOf, type Item, keyOf, Origin } from '../items/item.entity';
+import { In } from 'typeorm';
+import { answerIdOf, Item, keyOf, Origin } from '../items/item.entity';
+import type { Patched } from '../items/items.queries';
 import { metricsOf } from '../rubric/rubric';
 import { isUnchanged } from './unchanged';
 
@@ -26,6 +28,18 @@ async function findVerdicts({ db, tenantId }: Write, { id }: Item) {
 
 @Injectable()
 export class Verdicts {
+  /** In order of id, so that two datasets' imports cannot deadlock over the same answers. */
+  async publishPatched(write: Write, datasetKey: number, patched: Patched[]): Promise<void> {
+    const ids = patched.filter(({ needsVerdict }) => needsVerdict).map(({ id }) => id);
+    if (ids.length === 0) return;
+    const items = await write.db.find(Item, {
+      where: { datasetKey, id: In(ids) },
+      relations: { dataset: true },
+      order: { id: 'ASC' },
+    });
+    for (const item of items) await this.publish(write, item);
+  }
+
   /**
    * For an approved or deleted item that the write has locked. In results, each verdict on an
    * answer replaces the one before, so it also carries the scores that other datasets gave.

@@ -1,4 +1,5 @@
 import { Module } from '@nestjs/common';
+import { CaptureModule } from '../capture/capture.module';
 import { DatasetsModule } from '../datasets/datasets.module';
 import { ItemsModule } from '../items/items.module';
 import { RefusalsModule } from '../refusals/refusals.module';
@@ -7,7 +8,7 @@ import { DatasetDeletion } from './dataset-deletion';
 import { ItemEdits } from './item-edits';
 
 @Module({
-  imports: [DatasetsModule, ItemsModule, RefusalsModule],
+  imports: [CaptureModule, DatasetsModule, ItemsModule, RefusalsModule],
   controllers: [CurationController],
   providers: [DatasetDeletion, ItemEdits],
 })

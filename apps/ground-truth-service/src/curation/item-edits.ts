@@ -1,6 +1,7 @@
 import { type RequestContext, versionsIn, type Write, Writes } from '@assay/platform';
 import { Problem } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
+import { Verdicts } from '../capture/verdicts';
 import { DatasetsService } from '../datasets/datasets.service';
 import { isStale, viewOf } from '../items/item-view';
 import type { GroundTruthSummary } from '../items/items.dto';
@@ -14,6 +15,7 @@ export class ItemEdits {
     private readonly writes: Writes,
     private readonly datasets: DatasetsService,
     private readonly items: ItemsService,
+    private readonly verdicts: Verdicts,
     private readonly refusals: RefusalsService,
   ) {}
 
@@ -36,7 +38,9 @@ export class ItemEdits {
     if (versionsIn(ctx.ifMatch).length === 0)
       return this.refusals.record(ctx, write, item, 'IF_MATCH_REQUIRED');
     if (isStale(write, item)) return this.refusals.record(ctx, write, item, 'ETAG_MISMATCH');
-    await this.items.patch(write, item.datasetKey, [{ ...edit, id: item.id }], 'edited');
+    const { datasetKey, id } = item;
+    const changed = await this.items.patch(write, datasetKey, [{ ...edit, id }], 'edited');
+    await this.verdicts.publishPatched(write, datasetKey, changed);
     return viewOf(await this.items.at(db, tenantId, address));
   }
 }

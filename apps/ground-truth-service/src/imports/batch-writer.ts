@@ -1,6 +1,7 @@
 import { type RequestContext, type Write, Writes } from '@assay/platform';
 import { notFound } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
+import { Verdicts } from '../capture/verdicts';
 import { DatasetsService } from '../datasets/datasets.service';
 import type { Patch } from '../items/items.queries';
 import { ItemsService } from '../items/items.service';
@@ -41,6 +42,7 @@ export class BatchWriter {
     private readonly writes: Writes,
     private readonly datasets: DatasetsService,
     private readonly items: ItemsService,
+    private readonly verdicts: Verdicts,
   ) {}
 
   /** A file with no rows creates the dataset too. */
@@ -120,6 +122,7 @@ export class BatchWriter {
     if (known.length === 0) return 0;
     const patches = known.map((reading) => patchFor(reading, asDrafts));
     const changed = await this.items.patch(write, key, patches, 'revised');
+    await this.verdicts.publishPatched(write, key, changed);
     const reopened = new Map(changed.map(({ id, isReopened }) => [id, isReopened]));
     for (const reading of known)
       if (reopened.has(reading.item.id))

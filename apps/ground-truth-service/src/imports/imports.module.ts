@@ -1,4 +1,5 @@
 import { Module } from '@nestjs/common';
+import { CaptureModule } from '../capture/capture.module';
 import { DatasetsModule } from '../datasets/datasets.module';
 import { ItemsModule } from '../items/items.module';
 import { BatchWriter } from './batch-writer';
@@ -7,7 +8,7 @@ import { ImportsService } from './imports.service';
 import { PastImports } from './past-imports';
 
 @Module({
-  imports: [DatasetsModule, ItemsModule],
+  imports: [CaptureModule, DatasetsModule, ItemsModule],
   controllers: [ImportsController],
   providers: [BatchWriter, ImportsService, PastImports],
 })

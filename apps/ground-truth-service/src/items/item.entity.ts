@@ -46,6 +46,8 @@ export class Item extends ItemState implements Content {
   @Column('text', { nullable: true }) stage!: Stage | null;
   /** Who has given a blind review, in order of name. It is emptied once the item is decided. */
   @Column('text', { array: true }) reviewedBy!: string[];
+  /** Whether a curator has changed its words or refs, which capture must then leave alone. */
+  @Column('boolean') isRewritten!: boolean;
   @Column('uuid', { nullable: true }) importId!: string | null;
 }
 
@@ -68,6 +70,8 @@ export type Work = Pick<Item, 'answer' | 'scores' | 'comment'>;
 export class BlindReview extends ItemKey implements Work {
   @PrimaryColumn('text') reviewer!: string;
   @PrimaryColumn('boolean') isDraft!: boolean;
+  /** The item's last version with the words that were reviewed, or 0 while the review counts. */
+  @PrimaryColumn('integer') outdatedAfter!: number;
   @Column('text') status!: Status;
   @Column('text', { nullable: true }) answer!: string | null;
   /** A draft that left the answer alone shows what a curator or capture has since made of it. */

@@ -17,6 +17,8 @@ const SIZE = sql`octet_length(concat(item.question, item.accepted_answers, item.
 
 const EDITABLE = sql`bucket, question, answer, accepted_answers, candidate, history, refs, tags, metadata`;
 
+export const DECIDED = sql`('approved', 'deleted')`;
+
 /** How new items came about. */
 export interface Arrival {
   action: Action;
@@ -56,44 +58,79 @@ export async function insertItems(
 /** The fields to replace in an item. `moreMetadata` is added to what it has. */
 export type Patch = Pick<Content, 'id'> & Partial<Content> & { moreMetadata?: Content['metadata'] };
 
+export interface Patched {
+  id: string;
+  isReopened: boolean;
+  /** It was captured, and is now decided with another status or answer than before. */
+  needsVerdict: boolean;
+}
+
 /**
  * Changes the items that differ from their patches, and says which those were. An approval was of
  * the old words, so a file that changes them, and gives no status, reopens the item. A curator's
  * edit of one item is a judgement of its own, and does not.
  *
+ * Whoever decides on new words starts without the scores and blind reviews of the old ones. The
+ * scores stay in the revision, and the reviews are kept as outdated.
+ *
  * The write must hold the dataset's row: a snapshot that is under way would miss the old content.
  */
-export function patchItems(
+export async function patchItems(
   { db, actor, now }: Write,
   datasetKey: number,
   patches: Patch[],
   action: 'edited' | 'revised',
-): Promise<{ id: string; isReopened: boolean }[]> {
+): Promise<Patched[]> {
   const rows = patches.map(({ acceptedAnswers, ...patch }) => ({
     ...patch,
     accepted_answers: acceptedAnswers,
   }));
+  const ids = patches.map(({ id }) => id);
+  // A statement of its own, so that the next sees a blind review for which the lock had to wait.
+  await execute(
+    db,
+    sql`SELECT FROM unnest(${ids}::text[]) AS wanted (id), LATERAL (
+          SELECT FROM items WHERE dataset_key = ${datasetKey} AND id = wanted.id LIMIT 1 FOR NO KEY UPDATE) AS item`,
+  );
   const words = (of: Sql) =>
     sql`(${of}.question, ${of}.answer, ${of}.accepted_answers, ${of}.history)`;
   return queryRows(
     db,
-    sql`WITH merged AS MATERIALIZED (
-          SELECT item.*, ${SIZE} AS new_size, ${action === 'revised'} AND NOT patch ? 'status'
-            AND item.status = 'approved' AND ${words(sql`item`)} IS DISTINCT FROM ${words(sql`(stored)`)} AS is_reopened
+    sql`WITH patched AS MATERIALIZED (
+          SELECT item.*, ${SIZE} AS new_size, ${words(sql`item`)} IS DISTINCT FROM ${words(sql`(stored)`)} AS is_reworded,
+            ${action === 'revised'} AND NOT patch ? 'status' AND item.status = 'approved' AS may_reopen,
+            (stored).status IN ${DECIDED} AS was_decided, item.refs <> (stored).refs AS has_new_refs,
+            (item.status, item.answer) IS DISTINCT FROM ((stored).status, (stored).answer) AS has_new_outcome
           FROM jsonb_array_elements(${JSON.stringify(rows)}::jsonb) AS patch,
-            LATERAL (SELECT stored FROM items stored WHERE dataset_key = ${datasetKey} AND id = patch ->> 'id'
-              LIMIT 1 FOR NO KEY UPDATE) AS found,
+            LATERAL (SELECT stored FROM items stored WHERE dataset_key = ${datasetKey} AND id = patch ->> 'id' LIMIT 1) AS found,
             jsonb_populate_record(stored, jsonb_build_object('metadata',
               (stored).metadata || coalesce(patch -> 'moreMetadata', '{}')) || patch) AS item
-          WHERE item IS DISTINCT FROM stored)
+          WHERE item IS DISTINCT FROM stored),
+        merged AS (
+          SELECT * FROM patched,
+            LATERAL (SELECT is_reworded AND may_reopen AS is_reopened,
+              is_reworded AND (may_reopen OR status NOT IN ${DECIDED}) AS is_unscored) AS reworded,
+            LATERAL (SELECT stage IS NOT NULL AND (is_unscored AND was_decided
+              OR is_reworded AND stage IN ('open', 'disputed')) AS is_restarted) AS staged),
+        outdated AS (
+          UPDATE blind_reviews r SET outdated_after = m.version FROM merged m
+          WHERE r.dataset_key = ${datasetKey} AND r.id = ANY(ARRAY(SELECT id FROM merged WHERE is_restarted))
+            AND r.id = m.id AND NOT is_draft AND outdated_after = 0)
         UPDATE items i SET (${EDITABLE}) = (SELECT ${EDITABLE} FROM (SELECT m.*) AS own), size = new_size,
           status = CASE WHEN is_reopened THEN 'draft' ELSE m.status END,
           assigned_to = CASE WHEN m.status = 'draft' THEN m.assigned_to END,
           assigned_at = CASE WHEN m.status = 'draft' THEN m.assigned_at END,
+          scores = CASE WHEN is_unscored THEN '{}' ELSE m.scores END,
+          comment = CASE WHEN NOT is_unscored THEN m.comment END,
+          stage = CASE WHEN is_restarted THEN 'open' ELSE m.stage END,
+          reviewed_by = CASE WHEN is_restarted THEN '{}' ELSE m.reviewed_by END,
+          is_rewritten = m.is_rewritten OR is_reworded OR has_new_refs,
           action = ${action}, updated_by = ${actor}, updated_at = ${now}
         FROM merged m
-        WHERE i.dataset_key = ${datasetKey} AND i.id = ANY(${patches.map(({ id }) => id)}) AND i.id = m.id
-        RETURNING i.id, is_reopened AS "isReopened"`,
+        WHERE i.dataset_key = ${datasetKey} AND i.id = ANY(${ids}) AND i.id = m.id
+        RETURNING i.id, is_reopened AS "isReopened",
+          has_new_outcome AND i.status IN ${DECIDED}
+            AND (SELECT true FROM origins o WHERE o.dataset_key = ${datasetKey} AND o.id = i.id) IS NOT NULL AS "needsVerdict"`,
   );
 }
 

@@ -23,6 +23,7 @@ import {
   findRevisions,
   insertItems,
   type Patch,
+  type Patched,
   patchItems,
 } from './items.queries';
 import { isBlindFor } from './stages';
@@ -117,7 +118,7 @@ export class ItemsService {
   async asSeenBy(db: EntityManager, item: Item, reviewer: string): Promise<Item> {
     if (!isBlindFor(item, reviewer)) return item;
     const own = await db.findOne(BlindReview, {
-      where: { ...keyOf(item), reviewer },
+      where: { ...keyOf(item), reviewer, outdatedAfter: 0 },
       order: { isDraft: 'DESC' },
     });
     if (!own) return item;
@@ -138,7 +139,7 @@ export class ItemsService {
     datasetKey: number,
     patches: Patch[],
     action: 'edited' | 'revised',
-  ): Promise<{ id: string; isReopened: boolean }[]> {
+  ): Promise<Patched[]> {
     return patchItems(write, datasetKey, patches, action);
   }
 

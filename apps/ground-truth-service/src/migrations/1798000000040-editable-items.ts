@@ -23,6 +23,7 @@ export class EditableItems1798000000040 implements MigrationInterface {
       ALTER TABLE items
         ADD accepted_answers jsonb NOT NULL DEFAULT '[]',
         ADD candidate text,
+        ADD is_rewritten boolean NOT NULL DEFAULT false,
         ADD import_id uuid;
 
       -- Null until the item's content changes, so that a claim or a snapshot copies none of it.
@@ -53,7 +54,7 @@ export class EditableItems1798000000040 implements MigrationInterface {
       DROP FUNCTION keep_content CASCADE;
       ALTER TABLE snapshot_items DROP content;
       ALTER TABLE revisions DROP content;
-      ALTER TABLE items DROP accepted_answers, DROP candidate, DROP import_id;
+      ALTER TABLE items DROP accepted_answers, DROP candidate, DROP is_rewritten, DROP import_id;
       DROP TABLE imports;
     `);
   }

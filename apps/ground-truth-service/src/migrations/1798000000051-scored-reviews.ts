@@ -36,7 +36,8 @@ export class ScoredReviews1798000000051 implements MigrationInterface {
         comment text,
         at timestamptz NOT NULL,
         follows_item boolean NOT NULL DEFAULT false,
-        PRIMARY KEY (dataset_key, id, reviewer, is_draft),
+        outdated_after integer NOT NULL DEFAULT 0,
+        PRIMARY KEY (dataset_key, id, reviewer, is_draft, outdated_after),
         FOREIGN KEY (dataset_key, id) REFERENCES items ON DELETE CASCADE
       );
     `);
