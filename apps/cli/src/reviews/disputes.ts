@@ -19,8 +19,10 @@ export async function listDisputes(
 ): Promise<void> {
   const api = connect('ground-truth', options);
   if (item !== undefined) {
-    const { differences, reviews } = await readReviews(api, dataset, item);
-    process.stdout.write(stringify({ differences, reviews }));
+    const { differences, reviews, outdated } = await readReviews(api, dataset, item);
+    process.stdout.write(
+      stringify({ differences, reviews, ...(outdated.length > 0 && { outdated }) }),
+    );
     return;
   }
   let count = 0;

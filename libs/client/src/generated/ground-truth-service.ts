@@ -1112,6 +1112,8 @@ export interface components {
             /** @description Send it as `If-Match`. */
             etag: string;
             reviews: components["schemas"]["BlindReviewView"][];
+            /** @description Reviews of words that the item no longer has. They count for nothing. */
+            outdated: components["schemas"]["BlindReviewView"][];
             /** @description Of `status`, `answer` and `scores.NAME`, those that differ. */
             differences: string[];
         };
