@@ -1,6 +1,7 @@
 import { type RequestContext, type Write, Writes } from '@assay/platform';
 import { notFound } from '@assay/problem-details';
 import { Injectable } from '@nestjs/common';
+import { Verdicts } from '../capture/verdicts';
 import { DatasetsService } from '../datasets/datasets.service';
 import type { Patch } from '../items/items.queries';
 import { ItemsService } from '../items/items.service';
@@ -21,14 +22,11 @@ export interface Run {
 /** What became of a batch's readings. One that is absent is a duplicate. */
 type Results = Map<Reading, RowResult>;
 
-/** A file says nothing of a field that it has no column for, so an update leaves that alone. */
-function patchFor({ item, layout, hasBucket, hasStatus }: Reading, asDrafts: boolean): Patch {
-  const { id, bucket, status, question, metadata, ...fields } = item;
-  const stated = Object.entries(fields).filter(
-    ([field, value]) => field in layout.mapping || (value !== null && value.length > 0),
-  );
+/** An update leaves alone what the row says nothing of. */
+function patchFor({ item, stated, hasBucket, hasStatus }: Reading, asDrafts: boolean): Patch {
+  const { id, bucket, status, question, metadata } = item;
   return {
-    ...Object.fromEntries(stated),
+    ...Object.fromEntries(stated.map((field) => [field, item[field]])),
     ...(hasBucket && { bucket }),
     ...((hasStatus || asDrafts) && { status }),
     id,
@@ -44,6 +42,7 @@ export class BatchWriter {
     private readonly writes: Writes,
     private readonly datasets: DatasetsService,
     private readonly items: ItemsService,
+    private readonly verdicts: Verdicts,
   ) {}
 
   /** A file with no rows creates the dataset too. */
@@ -123,6 +122,7 @@ export class BatchWriter {
     if (known.length === 0) return 0;
     const patches = known.map((reading) => patchFor(reading, asDrafts));
     const changed = await this.items.patch(write, key, patches, 'revised');
+    await this.verdicts.publishPatched(write, key, changed);
     const reopened = new Map(changed.map(({ id, isReopened }) => [id, isReopened]));
     for (const reading of known)
       if (reopened.has(reading.item.id))
