@@ -21,14 +21,17 @@ const MEMORY_LIMIT = 512 * MIB;
 const bomb = (start, fill, parts = 256) =>
   Buffer.concat([gzipSync(start), ...Array(parts).fill(gzipSync(Buffer.alloc(16 * MIB, fill)))]);
 
-const JSON_BODIES = {
+const LONG_BODIES = {
   'too long': `"${'x'.repeat(21 * MIB)}"`,
   'too long once inflated': bomb('"', 'x'),
+};
+const JSON_BODIES = {
+  ...LONG_BODIES,
   'too many objects': `{"events":[${'{},'.repeat(300_000)}{}]}`,
   'too many values': `{"events":[${'0,'.repeat(4_000_000)}0]}`,
 };
 
-const HEADER = 'id,userId,courseId,completedAt,question';
+const HEADER = 'id,userId,courseId,completedAt,question,output';
 /** Within ground truth's limit on a file, so that it is the row that is refused. */
 const endless = (start, fill) => bomb(start, fill, 32);
 const FILES = {
@@ -38,14 +41,14 @@ const FILES = {
   'endless cells': endless(`${HEADER}\n`, 'x,'),
   'an endless JSON row': endless('[{"id":"', 'x'),
   'endless nesting': endless('[{"id":', '['),
-  'endless good rows': bomb(`${HEADER}\n`, 'a,a,c,2026-01-01,a good question\n'),
-  'a gzip file of them, gzipped': gzipSync(bomb(`${HEADER}\n`, 'a,a,c,2026-01-01,q\n')),
+  'endless good rows': bomb(`${HEADER}\n`, 'a,a,c,2026-01-01,a good question,o\n'),
+  'a gzip file of them, gzipped': gzipSync(bomb(`${HEADER}\n`, 'a,a,c,2026-01-01,q,o\n')),
   'too many columns': `${HEADER}${',x'.repeat(500_000)}\n1,2,3,4,5\n`,
 };
 
 const MORE_FILES = {
   'compliance-assignment-service': {
-    'too many rows': `${HEADER}\n${'a,a,c,2026-01-01,q\n'.repeat(500_001)}`,
+    'too many rows': `${HEADER}\n${'a,a,c,2026-01-01,q,o\n'.repeat(500_001)}`,
   },
 };
 
@@ -96,17 +99,26 @@ describe.each(APPS.filter((app) => app.endsWith('-service')))('%s', (app) => {
   async function send(method, path, body) {
     // A tenant for each request, so that no rate limit answers first.
     const caller = { subject: 'tester', tenantId: randomUUID(), roles: ['admin'] };
-    const response = await fetch(url + path.replaceAll(/{\w+}/g, randomUUID()), {
-      method: method.toUpperCase(),
-      body,
-      headers: {
-        authorization: `Bearer ${new ApiClient(() => url, caller).token}`,
-        'x-tenant-id': caller.tenantId,
-        'idempotency-key': randomUUID(),
-        'content-type': 'application/json',
-        'content-encoding': Buffer.isBuffer(body) ? 'gzip' : 'identity',
+    const api = new ApiClient(() => url, caller);
+    const isRun = path.endsWith('/runs');
+    if (isRun) {
+      const item = { id: 'a', question: 'Why?', answer: 'Because.', status: 'approved' };
+      await api.post('/v1/datasets/a/import', [item]).expect(200);
+    }
+    const response = await fetch(
+      url + path.replaceAll(/{\w+}/g, isRun ? 'a' : randomUUID()) + (isRun ? '?name=a' : ''),
+      {
+        method: method.toUpperCase(),
+        body,
+        headers: {
+          authorization: `Bearer ${api.token}`,
+          'x-tenant-id': caller.tenantId,
+          'idempotency-key': randomUUID(),
+          'content-type': 'application/json',
+          'content-encoding': Buffer.isBuffer(body) ? 'gzip' : 'identity',
+        },
       },
-    });
+    );
     return { status: String(response.status), text: await response.text() };
   }
 
@@ -118,7 +130,9 @@ describe.each(APPS.filter((app) => app.endsWith('-service')))('%s', (app) => {
   it.each(routesWithBodies(app))(
     '$method $path refuses each',
     async ({ method, path, takesFile }) => {
-      const bodies = takesFile ? { ...FILES, ...MORE_FILES[app] } : JSON_BODIES;
+      // OTLP's metrics are discarded without being parsed.
+      const json = path === '/v1/metrics' ? LONG_BODIES : JSON_BODIES;
+      const bodies = takesFile ? { ...FILES, ...MORE_FILES[app] } : json;
       for (const [name, body] of Object.entries(bodies)) {
         expect({ name, ...(await send(method, path, body)) }).toEqual({
           name,
