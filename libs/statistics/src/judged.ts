@@ -122,6 +122,10 @@ function estimate(stratum: Pair<Arm>): Estimate {
 
 const lackOf = (arm: Arm) => Math.max(0, MIN_REVIEWED - judgedMeanOf(arm).reviewed);
 
+/** The answers of a single unit say nothing of how units differ. */
+const hasEnoughReviews = (arm: Arm) =>
+  lackOf(arm) === 0 && new Moments(arm, 'ratio').effectiveUnits(CORRECTIONS) >= 2;
+
 /** How many more reviews each arm needs for a test, in the period that is nearest to having one. */
 function reviewsLacking(strata: Pair<Arm>[]): Pair<number> {
   return strata
@@ -136,10 +140,7 @@ function reviewsLacking(strata: Pair<Arm>[]): Pair<number> {
 export function compareJudged(all: Pair<Arm>[], alpha?: number): Comparison {
   const where = (holds: (arm: Arm) => boolean) =>
     all.filter(({ control, variant }) => holds(control) && holds(variant));
-  // The answers of a single unit say nothing of how units differ.
-  const large = where(
-    (arm) => lackOf(arm) === 0 && new Moments(arm, 'ratio').effectiveUnits(CORRECTIONS) >= 2,
-  );
+  const large = where(hasEnoughReviews);
   if (large.length > 0) return combine(large.map(estimate), { sequential: true, alpha });
   const rough = untested(
     where((arm) => judgedMeanOf(arm).mean !== null).map((stratum) => {
@@ -160,9 +161,7 @@ export function compareJudged(all: Pair<Arm>[], alpha?: number): Comparison {
  */
 export function judgeGain(arms: { judged: Arm; experts: Arm }[]): number | null {
   const isEnough = ({ judged, experts }: (typeof arms)[number]) =>
-    lackOf(judged) === 0 &&
-    judgedVarianceOf(judged).reviewedUnits >= 2 &&
-    experts.sums.contributors >= 2;
+    hasEnoughReviews(judged) && experts.sums.contributors >= 2;
   if (!arms.every(isEnough)) return null;
   const alone = sum(arms, ({ experts }) => new Moments(experts, 'ratio').variance(DURING));
   return alone > 0 ? 1 - sum(arms, ({ judged }) => whole(judgedVarianceOf(judged))) / alone : null;

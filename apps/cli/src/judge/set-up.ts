@@ -1,6 +1,7 @@
 import type { GroundTruthSchemas } from '@assay/client';
 import { stringify } from 'yaml';
-import { connect, type ConnectionOptions } from '../api';
+import type { ConnectionOptions } from '../api';
+import { changeSettings } from '../datasets/change-settings';
 import { fetchReport, printWarnings } from './report';
 
 type Dataset = GroundTruthSchemas['DatasetView'];
@@ -32,11 +33,7 @@ async function change(
   options: Options,
   next: (before: Dataset['judge']) => Judge | null,
 ): Promise<void> {
-  const api = connect('ground-truth', options);
-  const path = `/v1/datasets/${encodeURIComponent(name)}`;
-  const { judge, etag } = await api.send<Dataset>('GET', path);
-  const url = `${path}?dryRun=${options.dryRun ?? false}`;
-  const after = await api.send<Dataset>('PUT', url, { judge: next(judge) }, { 'if-match': etag });
+  const after = await changeSettings(name, options, ({ judge }) => ({ judge: next(judge) }));
   process.stdout.write(stringify({ judge: after.judge }));
 }
 

@@ -1,6 +1,7 @@
 import type { GroundTruthSchemas } from '@assay/client';
 import { stringify } from 'yaml';
-import { connect, type ConnectionOptions } from '../api';
+import type { ConnectionOptions } from '../api';
+import { changeSettings } from '../datasets/change-settings';
 import { parseDocuments, readFile } from '../read-document';
 
 type Dataset = GroundTruthSchemas['DatasetView'];
@@ -31,16 +32,9 @@ function overlapOf({ overlap, reviewers }: Options, before: Dataset['overlap'] |
 }
 
 export async function setUp(name: string, options: Options): Promise<void> {
-  const api = connect('ground-truth', options);
-  const path = `/v1/datasets/${encodeURIComponent(name)}`;
-  const before = await api.send<Dataset>('GET', path);
-  const change = {
+  const { rubric, overlap } = await changeSettings(name, options, (before) => ({
     rubric: options.rubric === undefined ? undefined : readRubric(options.rubric),
     overlap: overlapOf(options, before.overlap),
-  };
-  const url = `${path}?dryRun=${options.dryRun ?? false}`;
-  const { rubric, overlap } = await api.send<Dataset>('PUT', url, change, {
-    'if-match': before.etag,
-  });
+  }));
   process.stdout.write(stringify({ rubric, overlap }));
 }

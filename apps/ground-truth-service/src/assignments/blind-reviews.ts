@@ -1,10 +1,10 @@
 // An item that goes to several reviewers, one after another. It stays as it was until they have all
 // decided, so nothing that shows the item can show one of them the work of another.
-import { hash } from 'node:crypto';
 import type { Write } from '@assay/platform';
 import { type EntityManager, In } from 'typeorm';
 import { findReviews } from '../agreement/agreement.queries';
 import { differencesIn, digestOf } from '../agreement/differences';
+import { drawFor } from '../datasets/draw';
 import { BlindReview, type Item, keyOf, Revision, type Work } from '../items/item.entity';
 import type { ItemChange } from '../items/items.service';
 import { isBlindFor, stageOf } from '../items/stages';
@@ -14,8 +14,7 @@ const WRITES_BY_REVIEWERS: Outcome[] = ['saved', 'approved', 'skipped', 'deleted
 
 /** The same items on every replica. A higher rate takes all that a lower one does. */
 const isSampled = ({ dataset, id }: Item) =>
-  parseInt(hash('sha256', `overlap:${dataset.name}:${id}`).slice(0, 8), 16) / 2 ** 32 <
-  (dataset.overlap?.rate ?? 0);
+  drawFor(`overlap:${dataset.name}:${id}`) < (dataset.overlap?.rate ?? 0);
 
 /** The first write to an item decides. One that already shows someone's work cannot be blind. */
 export async function isBlind(db: EntityManager, item: Item, reviewer: string): Promise<boolean> {

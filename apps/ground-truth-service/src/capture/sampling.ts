@@ -1,7 +1,7 @@
-import { hash } from 'node:crypto';
 import { compileCondition } from '@assay/conditions';
 import { MASK_KINDS, type MaskKind } from '@assay/masking';
 import type { Dataset } from '../datasets/dataset.entity';
+import { drawFor } from '../datasets/draw';
 import type { Intake } from './messages';
 import type { Exchange } from './pairing';
 import type { KnownTurn } from './turns.queries';
@@ -33,6 +33,6 @@ export function isSampled(
   sampleRate: number,
   { answer }: Exchange<KnownTurn>,
 ): boolean {
-  const draw = parseInt(hash('sha256', `${name}:${answer[0].eventId}`).slice(0, 8), 16) / 2 ** 32;
+  const draw = drawFor(`${name}:${answer[0].eventId}`);
   return draw < sampleRate && answer.some(({ details }) => details?.datasets?.includes(key));
 }

@@ -1,4 +1,4 @@
-import { derivedUuid, TOPICS, unitKey } from '@assay/events';
+import { ANSWER_REVIEWED, derivedUuid, TOPICS, unitKey } from '@assay/events';
 import { execute, queryRows, sql, type Write } from '@assay/platform';
 import { Injectable } from '@nestjs/common';
 import { In } from 'typeorm';
@@ -7,7 +7,6 @@ import type { Patched } from '../items/items.queries';
 import { metricsOf } from '../rubric/rubric';
 import { isUnchanged } from './unchanged';
 
-const EVENT_TYPE = 'custom.answer_reviewed';
 /** An event can have 200 metrics, and a rubric gives up to 51. */
 const MAX_OTHERS = 149;
 
@@ -64,8 +63,8 @@ export class Verdicts {
       .filter(({ datasetKey }) => datasetKey !== item.datasetKey)
       .flatMap(({ verdict }) => Object.entries(verdict?.metrics ?? {}));
     const event = {
-      event_id: derivedUuid(EVENT_TYPE, origin.eventId, String(revision)),
-      event_type: EVENT_TYPE,
+      event_id: derivedUuid(ANSWER_REVIEWED, origin.eventId, String(revision)),
+      event_type: ANSWER_REVIEWED,
       unit_type: origin.unitType,
       unit_id: origin.unitId,
       // Dated as the answer was, so that a review after the experiment's end still counts in it.
@@ -84,7 +83,7 @@ export class Verdicts {
     await write.publish(TOPICS.inbound, [
       {
         id: event.event_id,
-        type: EVENT_TYPE,
+        type: ANSWER_REVIEWED,
         key: unitKey(event),
         time: event.timestamp,
         data: JSON.stringify(event),
